@@ -1,0 +1,34 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Keep the tests out of the user's cache. Parallel workers share one, unless PYCOSIM_CACHE names another."""
+    base = tmp_path_factory.getbasetemp()
+    os.environ.setdefault(
+        "PYCOSIM_CACHE", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache")
+    )
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real market data, which may not be redistributed and so lies beside the checkout."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("needs the real market data in ../shared")
+    return folder
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("omc") and not shutil.which("omc"):
+        if os.environ.get("PYCOSIM_REQUIRE_OMC"):
+            pytest.fail("PYCOSIM_REQUIRE_OMC is set, but omc is not on PATH")
+        pytest.skip("needs OpenModelica's omc on PATH")
