@@ -1,0 +1,1 @@
+"""The tariff, the regulation score and its settlement: pure functions on arrays."""
