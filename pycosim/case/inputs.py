@@ -1,0 +1,240 @@
+"""The table [inputs]: where each series comes from, and how to read it."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import field_serializer, field_validator, model_validator
+
+from pycosim.case.period import zone
+from pycosim.case.setting import Section, setting
+
+REQUIRED_INPUTS = ("energy_price", "regulation_price", "regulation_signal", "workload", "weather")
+
+
+def frame_hash(frame: Any) -> str:
+    """The SHA-256 of a DataFrame's names, types and values."""
+    import pandas as pd
+
+    digest = hashlib.sha256(repr([(str(name), str(kind)) for name, kind in frame.dtypes.items()]).encode())
+    digest.update(repr((frame.index.names, str(frame.index.dtype))).encode())
+    digest.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())
+    return digest.hexdigest()
+
+
+def _is_pandas(value: Any) -> bool:
+    return hasattr(value, "iloc") and hasattr(value, "index")
+
+
+def _spelled_out(source: Any) -> Any:
+    """A bare path, list of paths or DataFrame stands for a table with that one key."""
+    if _is_pandas(source):
+        return {"data": source}
+    return {"file": source} if isinstance(source, str | Path | list | tuple) else source
+
+
+class Source(Section):
+    """Where one input comes from. Whatever is left unset is worked out from the file, or asked for."""
+
+    file: tuple[Path, ...] = setting((), "The file, or a list of files, relative to the case file.")
+    data: Any = setting(None, "From Python only: a DataFrame or Series in place of a file.", repr=False)
+    synthetic: bool = setting(False, "Generate synthetic data in place of reading a file.")
+    seed: int | None = setting(None, "Seed of this input's synthetic data. Unset, inputs.seed.", ge=0)
+    column: str | None = setting(None, "The column that holds the values.")
+    time_column: str | tuple[str, ...] | None = setting(
+        None, "The column that holds the time, or a date column and a time or hour column."
+    )
+    timezone: str | None = setting(
+        None, "Zone of stamps that name none, or an offset such as 'UTC-05:00'. Unset, the case's."
+    )
+    stamps: Literal["beginning", "ending"] | None = setting(
+        None, "Whether a stamp marks the beginning or the end of its interval."
+    )
+    date_order: Literal["mdy", "dmy", "ymd"] | None = setting(
+        None, "How to read a date such as 01/02/2024: month, day or year first."
+    )
+    origin: datetime | None = setting(
+        None, "The moment that a time column of elapsed seconds counts from. Unset, the period's start."
+    )
+    node: str | None = setting(None, "The pricing node, zone or station to keep, by name or number.")
+    where: dict[str, str] = setting({}, "Keep only the rows with these values, as { column = 'value' }.")
+    sheet: str | None = setting(None, "The sheet of a workbook.")
+    encoding: str | None = setting(None, "The text encoding, such as 'cp1250'.")
+    decimal: Literal[".", ","] | None = setting(None, "The decimal mark.")
+    repeat: bool = setting(False, "Tile data that are too short, or of other dates, over the period.")
+    max_gap_minutes: float | None = setting(
+        None, "Longest gap that is filled. Unset, 180, or 5 for the signal.", "min", ge=0
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_form(cls, given: Any) -> Any:
+        return _spelled_out(given)
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _one_or_many(cls, given: Any) -> Any:
+        return (given,) if isinstance(given, str | Path) else given
+
+    @field_validator("data")
+    @classmethod
+    def _is_frame(cls, data: Any) -> Any:
+        if data is None:
+            return None
+        if not _is_pandas(data):
+            raise ValueError("must be a pandas DataFrame or Series; a case file names a `file`")
+        return data.copy() if data.ndim == 2 else data.to_frame("value" if data.name is None else data.name)
+
+    @field_serializer("data", when_used="json-unless-none")
+    def _stands_as_hash(self, data: Any) -> str:
+        return f"DataFrame sha256:{frame_hash(data)}"
+
+    @field_validator("column", "node", "sheet", mode="before")
+    @classmethod
+    def _number_is_a_name(cls, given: Any) -> Any:
+        return str(given) if type(given) is int else given
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _values_are_text(cls, given: Any) -> Any:
+        return {name: str(value) for name, value in given.items()} if isinstance(given, Mapping) else given
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_zone(cls, name: str | None) -> str | None:
+        if name is not None:
+            zone(name)
+        return name
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_encoding(cls, name: str | None) -> str | None:
+        try:
+            if name is not None:
+                b"    ".decode(name, "replace")
+        except (LookupError, UnicodeError):
+            raise ValueError(f"{name!r} is not a text encoding; try 'utf-8' or 'cp1252'") from None
+        return name
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if bool(self.file) + (self.data is not None) + self.synthetic != 1:
+            raise ValueError('needs exactly one of file = "..." and synthetic = true')
+        return self
+
+
+class PriceSource(Source):
+    """A price, which holds until the next stamp."""
+
+    unit: Literal["$/MWh", "$/kWh", "c/kWh"] | None = setting(
+        None, "Unit of the prices. Unset, what the column's name says, or else $/MWh."
+    )
+    spikes_per_day: float = setting(0.1, "Synthetic data: mean number of price spikes.", "1/d", ge=0, le=12)
+
+
+class EnergyPriceSource(PriceSource):
+    """The locational marginal price."""
+
+    negative_per_day: float = setting(
+        0.0, "Synthetic data: mean number of spells of negative prices.", "1/d", ge=0, le=12
+    )
+
+
+class RegulationPriceSource(PriceSource):
+    """The capability price (RMCCP, in `column`) and the performance price (RMPCP)."""
+
+    performance_column: str | None = setting(
+        None, "The column of the performance price, or 'none' if `column` is the whole price."
+    )
+
+
+class MileageSource(Source):
+    """The mileage ratio: a column of its own, or the signal's mileage over a reference mileage."""
+
+    reference_column: str | None = setting(None, "The mileage that `column` is divided by, such as RegA's.")
+
+
+class SignalSource(Source):
+    """The regulation signal, between -1 and 1."""
+
+    sign: Literal["generator", "load"] = setting(
+        "generator", "Whether +1 asks for more generation, as PJM's does, or for more consumption."
+    )
+
+
+class WorkloadSource(Source):
+    """The arrival rate of requests."""
+
+    peak_rate: float = setting(
+        755_000.0, "The workload is scaled to this peak over the period.", "1/s", assumption=True, gt=0
+    )
+    scale: float | None = setting(
+        None, "Factor from the file's values to requests a second. It takes the place of peak_rate.", gt=0
+    )
+
+
+class WeatherSource(Source):
+    """The outdoor wet bulb (in `column`), or dry bulb with humidity or dew point."""
+
+    unit: Literal["C", "F", "K"] | None = setting(
+        None, "Unit of the temperatures. Unset, what the column's name says, or else °C."
+    )
+    dry_bulb_column: str | None = setting(None, "The column of the dry-bulb temperature.")
+    humidity_column: str | None = setting(None, "The column of the relative humidity.")
+    dew_point_column: str | None = setting(None, "The column of the dew point.")
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _any_spelling(cls, unit: Any) -> Any:
+        return unit.upper().removeprefix("DEG").strip(" °") if isinstance(unit, str) else unit
+
+
+class InputsSection(Section):
+    """The series that drive a study. A case that names no file at all runs on synthetic data."""
+
+    energy_price: EnergyPriceSource = setting(..., "The energy price.", "$/MWh")
+    regulation_price: RegulationPriceSource = setting(..., "The regulation clearing prices.", "$/MWh")
+    regulation_signal: SignalSource = setting(..., "The regulation signal.")
+    workload: WorkloadSource = setting(..., "The arrival rate of requests.", "1/s")
+    weather: WeatherSource = setting(..., "The outdoor wet bulb.", "°C")
+    mileage: MileageSource | None = setting(None, "The mileage ratio. Unset, the constant in [market].")
+    energy_price_forecast: EnergyPriceSource | None = setting(
+        None, "Causal runs: your own forecast of the energy price, such as day-ahead prices."
+    )
+    regulation_price_forecast: RegulationPriceSource | None = setting(
+        None, "Causal runs: your own forecast of the regulation prices."
+    )
+    workload_forecast: Source | None = setting(
+        None, "Causal runs: your own forecast of the workload, in the unit of the workload's file."
+    )
+    weather_forecast: WeatherSource | None = setting(None, "Causal runs: your own forecast of the weather.")
+    forecast_issue_hour: int = setting(
+        14, "Local hour at which your forecasts for the next day become known.", "h", assumption=True, ge=0, le=24
+    )
+    seed: int = setting(0, "Seed of the synthetic data.", ge=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _synthetic_without_files(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        sources = {name: _spelled_out(given.get(name, {})) for name in REQUIRED_INPUTS}
+        if all(isinstance(s, Mapping) and not {"file", "data"} & s.keys() for s in sources.values()):
+            return {**given, **{name: {"synthetic": True, **source} for name, source in sources.items()}}
+        if missing := [name for name in REQUIRED_INPUTS if name not in given]:
+            raise ValueError(
+                f"{', '.join(missing)} not given: add for each a line such as "
+                f'{missing[0]} = {{ file = "..." }} or {missing[0]} = {{ synthetic = true }}'
+            )
+        return given
+
+    @model_validator(mode="after")
+    def _forecasts_are_read(self) -> Self:
+        for name, source in self:
+            if name.endswith("_forecast") and source is not None and source.synthetic:
+                raise ValueError(f"{name} cannot be synthetic: leave it out, and pycosim makes the forecast")
+        return self

@@ -1,0 +1,7 @@
+"""Prices, signal, workload and weather: reading them, aligning them in time, and forecasting them."""
+
+from pycosim.inputs.forecast import Forecaster, Outlook, make_forecaster
+from pycosim.inputs.loading import load_inputs
+from pycosim.inputs.series import Inputs, Series
+
+__all__ = ["Forecaster", "Inputs", "Outlook", "Series", "load_inputs", "make_forecaster"]

@@ -1,0 +1,88 @@
+"""A quantity on a regular grid of time, and the set of them that drives a study."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+HOUR = 3600
+DAY = 24 * HOUR
+WEEK = 7 * DAY
+LOOK_AHEAD = 2 * DAY + 2 * HOUR
+"""How far past the period's end every input reaches, in seconds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values every `step` seconds from `start`, in seconds since the period's start.
+
+    A value holds until the next stamp, unless the series is `interpolated`. Outside its stamps a series
+    keeps its first or last value. `filled` marks the values that stand in for a gap in the data.
+    """
+
+    start: float
+    step: float
+    values: np.ndarray
+    interpolated: bool = False
+    filled: np.ndarray | None = None
+
+    @property
+    def end(self) -> float:
+        """Where the last value's interval ends."""
+        return self.start + self.step * len(self.values)
+
+    def at(self, seconds: np.ndarray) -> np.ndarray:
+        """The values at these moments."""
+        index, past = self._locate(seconds)
+        here = self.values[index].astype(float)
+        return here + self._slope(index, past) * past if self.interpolated else here
+
+    def mean(self, edges: np.ndarray) -> np.ndarray:
+        """The mean over each slot between rising `edges`."""
+        index, past = self._locate(edges)
+        here = self.values[index].astype(float)
+        whole = np.add.reduceat(self.values[index[0] : index[-1] + 1], index - index[0], dtype=float)[:-1]
+        whole[index[1:] == index[:-1]] = 0.0
+        part = here * past
+        if self.interpolated:
+            whole += (here[1:] - here[:-1]) / 2
+            part += self._slope(index, past) * past**2 / 2
+        position = index + past
+        return (whole + (part[1:] - part[:-1])) / (position[1:] - position[:-1])
+
+    def _locate(self, seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The stamp at or before each moment, and how many steps the moment lies past it."""
+        position = (np.asarray(seconds, dtype=float) - self.start) / self.step
+        index = np.minimum(np.maximum(position + 1e-9, 0), len(self.values) - 1).astype(np.intp)
+        return index, position - index
+
+    def _slope(self, index: np.ndarray, past: np.ndarray) -> np.ndarray:
+        return (self.values.take(index + 1, mode="clip") - self.values[index]) * (past > 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """Everything that a study takes from outside. Prices in $/MWh, workload in requests/s, wet bulb in °C."""
+
+    energy_price: Series
+    capability_price: Series
+    performance_price: Series
+    signal: Series
+    """Between -1 and 1; +1 asks the site to consume more."""
+    workload: Series
+    wet_bulb: Series
+    mileage_ratio: Series | None = None
+    forecasts: Mapping[str, Series] = field(default_factory=dict)
+    """The user's own forecasts, by the name of the series that they foretell."""
+    synthetic_inputs: tuple[str, ...] = ()
+    hashes: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each input's source, by its key in [inputs]."""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether any input is synthetic."""
+        return bool(self.synthetic_inputs)
