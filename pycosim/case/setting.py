@@ -13,7 +13,9 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-def setting(default: Any, description: str, unit: str = "", *, assumption: bool = False, **bounds: Any) -> Any:
+def setting(
+    default: Any, description: str, unit: str = "", *, assumption: bool = False, **bounds: Any
+) -> Any:
     """Declare a setting. `assumption` marks a default that the paper does not give; `...` means required."""
     return Field(
         default, description=description, json_schema_extra={"unit": unit, "assumption": assumption}, **bounds
