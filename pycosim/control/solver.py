@@ -1,0 +1,131 @@
+"""A CasADi problem with named parts, built once and solved every hour."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from numpy.typing import ArrayLike
+
+# The problems are small, dense and nearly linear, so a few active-set QPs solve them several times faster
+# than an interior-point method. Ipopt takes the large ones, and those that defeat SQP.
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "sqpmethod": {
+        "qpsol": "daqp",
+        "qpsol_options": {"error_on_fail": False},
+        "convexify_strategy": "regularize",
+        "convexify_margin": 1e-4,
+        "max_iter": 15,
+        "max_iter_ls": 0,
+        "tol_pr": 1e-5,
+        "tol_du": 1e-4,
+        "print_header": False,
+        "print_iteration": False,
+        "print_status": False,
+    },
+    "ipopt": {"ipopt": {"print_level": 0, "sb": "yes", "max_iter": 1000, "tol": 1e-7}},
+}
+_COMMON = {"print_time": False, "error_on_fail": False, "show_eval_warnings": False, "calc_lam_p": False}
+_FEASIBLE = 1e-4
+
+
+class SolveError(Exception):
+    """No solver found a solution. The message is the last one's status."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The variables by name, the objective, and the iterations that it took."""
+
+    values: dict[str, np.ndarray]
+    cost: float
+    iterations: int
+
+    def shifted(self) -> dict[str, list[float]]:
+        """A warm start for the next hour: every trajectory one entry on."""
+        return {name: [*value[1:].tolist(), float(value[-1])] for name, value in self.values.items()}
+
+
+class Problem:
+    """Minimise `cost` over variables that are zero or more, unless given other bounds."""
+
+    def __init__(self, *, large: bool = False) -> None:
+        self.cost: Any = 0
+        self._variables: dict[str, ca.SX] = {}
+        self._parameters: dict[str, ca.SX] = {}
+        self._constraints: list[ca.SX] = []
+        self._equalities: list[bool] = []
+        self._methods = ("ipopt",) if large else ("sqpmethod", "ipopt")
+        self._solvers: dict[str, ca.Function] = {}
+
+    def variable(self, name: str, size: int = 1) -> ca.SX:
+        self._variables[name] = ca.SX.sym(name, size)
+        return self._variables[name]
+
+    def parameter(self, name: str, size: int = 1) -> ca.SX:
+        """The parameter of this name, declared on first use."""
+        return self._parameters.setdefault(name, ca.SX.sym(name, size))
+
+    def require(self, low: Any, high: Any, *, equal: bool = False) -> None:
+        """Constrain low ≤ high, or low = high."""
+        self._constraints.append(low - high)
+        self._equalities += [equal] * self._constraints[-1].numel()
+
+    def solve(
+        self,
+        parameters: Mapping[str, ArrayLike],
+        bounds: Mapping[str, tuple[ArrayLike, ArrayLike]],
+        start: Mapping[str, ArrayLike],
+    ) -> Solution:
+        """Solve from `start` where it fits. Only a converged, feasible solution is ever returned."""
+        lower = _pack(self._variables, {name: pair[0] for name, pair in bounds.items()}, 0.0)
+        upper = _pack(self._variables, {name: pair[1] for name, pair in bounds.items()}, np.inf)
+        given = _pack(self._parameters, parameters, np.nan)
+        if not np.isfinite(given).all() or not (lower <= upper).all():
+            raise SolveError("the forecast or the state is not a number")
+        fitting = {n: v for n, v in start.items() if n in self._variables and np.size(v) == self._size(n)}
+        guess = np.clip(_pack(self._variables, fitting, 0.0), lower, upper)
+        floor = np.where(self._equalities, 0.0, -np.inf)
+        iterations, status = 0, ""
+        for method in self._methods:
+            solver = self._solver(method)
+            try:
+                result = solver(x0=guess, p=given, lbx=lower, ubx=upper, lbg=floor, ubg=0.0)
+            except RuntimeError:
+                status = f"{method} stopped with an error"
+                continue
+            stats = solver.stats()
+            iterations, status = iterations + stats["iter_count"], stats["return_status"]
+            x = np.array(result["x"].nonzeros())
+            if stats["success"] and np.isfinite(x).all() and max(result["g"].nonzeros()) < _FEASIBLE:
+                ends = np.cumsum([self._size(name) for name in self._variables])
+                parts = np.split(np.clip(x, lower, upper), ends[:-1])
+                return Solution(dict(zip(self._variables, parts, strict=True)), float(result["f"]), iterations)
+        raise SolveError(status)
+
+    def _size(self, name: str) -> int:
+        return self._variables[name].numel()
+
+    def _solver(self, method: str) -> ca.Function:
+        if method not in self._solvers:
+            problem = {
+                "x": ca.vertcat(*self._variables.values()),
+                "p": ca.vertcat(*self._parameters.values()),
+                "f": self.cost,
+                "g": ca.densify(ca.vertcat(*self._constraints)),
+            }
+            self._solvers[method] = ca.nlpsol(method, method, problem, _COMMON | _OPTIONS[method])
+        return self._solvers[method]
+
+
+def _pack(symbols: Mapping[str, ca.SX], values: Mapping[str, ArrayLike], default: float) -> np.ndarray:
+    sizes = [symbol.numel() for symbol in symbols.values()]
+    packed, at = np.full(sum(sizes), default), 0
+    for name, size in zip(symbols, sizes, strict=True):
+        if name in values:
+            packed[at : at + size] = np.ravel(values[name])
+        at += size
+    return packed
