@@ -68,7 +68,7 @@ class Window(Table):
         opened, not_closed = clock >= self.start, clock < self.end
         in_hours = opened & not_closed if self.start < self.end else opened | not_closed
         is_holiday = np.isin(local.to_numpy().astype("M8[D]"), np.array(holidays, "M8[D]"))
-        day = np.where(is_holiday, DAYS.index("holiday"), local.dayofweek)
+        day = np.where(is_holiday, DAYS.index("holiday"), local.day_of_week)
         return in_hours & np.isin(day, [DAYS.index(d) for d in self.days]) & local.month.isin(self.months)
 
 

@@ -1,0 +1,71 @@
+"""What went wrong in a run, in sentences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from pycosim.results.wording import counted, duration
+
+if TYPE_CHECKING:
+    from pycosim.case import Case
+
+# The controllers aim at the limits themselves. Passing one by no more than this is listed apart.
+ROOM_MARGIN_K = 0.1
+SOC_MARGIN = 0.01
+DEMAND_MARGIN = 0.01  # of the limit
+
+
+def describe_breaches(figures: Mapping[str, Any], case: Case) -> dict[str, list[str]]:
+    """The keys `breaches` and `slight_breaches` of a summary."""
+    found = list(_findings(figures, case))
+    return {
+        "breaches": [text for text, slight in found if not slight],
+        "slight_breaches": [text for text, slight in found if slight],
+    }
+
+
+def _findings(figures: Mapping[str, Any], case: Case) -> Iterator[tuple[str, bool]]:
+    limits = case.limits
+    if seconds := figures["room_outside_s"]:
+        low, high = figures["t_room_min_c"], figures["t_room_max_c"]
+        yield (
+            f"The room was outside {limits.room_min_c:g}–{limits.room_max_c:g} °C for {duration(seconds)} "
+            f"(it ranged from {low:.2f} to {high:.2f} °C).",
+            max(limits.room_min_c - low, high - limits.room_max_c) <= ROOM_MARGIN_K,
+        )
+    if seconds := figures["soc_outside_s"]:
+        low, high = figures["soc_min"], figures["soc_max"]
+        yield (
+            f"The tank's state of charge was outside {limits.soc_min:g}–{limits.soc_max:g} for "
+            f"{duration(seconds)} (it ranged from {low:.3f} to {high:.3f}).",
+            max(limits.soc_min - low, high - limits.soc_max) <= SOC_MARGIN,
+        )
+    if seconds := figures["response_outside_s"]:
+        worst = "" if figures["overloaded_s"] else f" (at most {figures['response_max_ms']:.2f} ms)"
+        yield f"The response time was above {limits.response_ms:g} ms for {duration(seconds)}{worst}.", False
+    if seconds := figures["overloaded_s"]:
+        yield (
+            f"The workload was more than the servers could serve for {duration(seconds)}: "
+            f"{figures['unserved_share']:.2%} of all requests went unserved.",
+            False,
+        )
+    if seconds := figures["demand_outside_s"]:
+        limit, excess = figures["demand_limit_kw"], figures["demand_excess_kw"]
+        yield (
+            f"Demand was above its limit of {limit:,.0f} kW for {duration(seconds)}, "
+            f"by up to {excess:,.1f} kW.",
+            excess <= DEMAND_MARGIN * limit,
+        )
+    if hours := figures["forfeited_hours"]:
+        yield (
+            f"The score was below {case.market.forfeit_score:g} in {counted(hours, 'hour')}, "
+            "which forfeited that credit.",
+            False,
+        )
+    if figures["disqualified"]:
+        yield (
+            f"The rolling score fell below {case.market.disqualifying_score:g}: the site was disqualified "
+            "and earned nothing afterwards.",
+            False,
+        )

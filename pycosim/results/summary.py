@@ -1,0 +1,184 @@
+"""The content of hourly.csv and the figures of summary.json, from the 4 s trace."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pycosim.market.bill import demand_bill, scaled_to_month
+from pycosim.market.settlement import INTERVAL_S, Capacity, Settlement, settle
+from pycosim.results.breaches import describe_breaches
+from pycosim.results.metering import Arrays, meter
+
+if TYPE_CHECKING:
+    from pycosim.case import Case
+    from pycosim.inputs import Inputs
+
+_SCORES = ("score", "accuracy", "delay", "precision", "do_nothing_score")
+_METERED_HOURLY = (
+    "energy_rate", "energy_kwh", "energy_cost", "soc_end", "t_room_min_c", "t_room_max_c", "response_max_ms",
+)  # fmt: skip
+_TOTALS = (
+    "room_outside_s", "soc_outside_s", "response_outside_s", "overloaded_s", "unserved_requests",
+    "chiller_starts", "chiller_travel_mw",
+)  # fmt: skip
+_DEMAND_ROUNDING_KW = 0.05
+
+
+def summarise(
+    parts: Iterable[pd.DataFrame],
+    plan_rows: pd.DataFrame,
+    case: Case,
+    inputs: Inputs,
+    *,
+    demand_limit_kw: float | None = None,
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Score and bill a run, given its trace from the period's start, in order, and each hour's plan.
+
+    The figures are plain JSON: one that does not exist, or has no bound, is None.
+    """
+    metered = meter(parts, plan_rows["bid_kw"].to_numpy(float), case, inputs)
+    plans = plan_rows.iloc[: len(metered["energy_kwh"])].reset_index(drop=True)
+    settlement = _settle(metered, plans["bid_kw"].to_numpy(float), case, inputs)
+    hourly = _hourly(plans, metered, settlement, case, inputs)
+    figures = (
+        _bill(hourly, metered, case)
+        | _regulation(hourly, metered, settlement, case)
+        | _operation(metered, case, demand_limit_kw)
+        | {"solver_failures": hourly["solver_status"].astype(str).str.startswith("failed").sum()}
+    )
+    figures = {name: _plain(value) for name, value in figures.items()}
+    return hourly, figures | describe_breaches(figures, case) | _provenance(case, inputs, figures)
+
+
+def _settle(metered: Arrays, hourly_bid_kw: np.ndarray, case: Case, inputs: Inputs) -> Settlement:
+    bid = np.repeat(hourly_bid_kw, 3600 // INTERVAL_S)
+    edges = INTERVAL_S * np.arange(len(bid) + 1)
+    return settle(
+        case.market,
+        metered["score"],
+        Capacity(up_kw=bid, down_kw=bid),
+        inputs.capability_price.mean(edges),
+        inputs.performance_price.mean(edges),
+        metered["mileage"],
+        None if inputs.mileage_ratio is None else inputs.mileage_ratio.mean(edges),
+    )
+
+
+def _hourly(
+    plans: pd.DataFrame, metered: Arrays, settlement: Settlement, case: Case, inputs: Inputs
+) -> pd.DataFrame:
+    edges = 3600 * np.arange(len(plans) + 1)
+
+    def by_hour(values: np.ndarray) -> np.ndarray:
+        return values.reshape(len(plans), -1)
+
+    columns = {
+        "time": pd.to_datetime(case.period.start_epoch + edges[:-1], unit="s", utc=True),
+        **{name: plans[name] for name in plans if name != "time"},
+        "energy_price": inputs.energy_price.mean(edges),
+        "capability_price": inputs.capability_price.mean(edges),
+        "performance_price": inputs.performance_price.mean(edges),
+        "workload": metered["requests"] / 3600,
+        "wet_bulb_c": inputs.wet_bulb.mean(edges),
+        **{name: by_hour(metered[name]).mean(axis=1) for name in _SCORES},
+        "rolling_score": by_hour(settlement.rolling_score)[:, -1],
+        "mileage": by_hour(metered["mileage"]).sum(axis=1),
+        "mileage_ratio": by_hour(settlement.mileage_ratio).mean(axis=1),
+        "regulation_credit": by_hour(settlement.credit).sum(axis=1),
+        "demand_kw": by_hour(metered["demand_kw"]).max(axis=1),
+        **{name: metered[name] for name in _METERED_HOURLY},
+    }
+    return pd.DataFrame(columns)
+
+
+def _bill(hourly: pd.DataFrame, metered: Arrays, case: Case) -> dict[str, Any]:
+    demand = metered["demand_kw"]
+    starts = case.period.start_epoch + 60 * case.tariff.demand_interval_minutes * np.arange(len(demand))
+    lines = demand_bill(case.tariff, demand, starts, case.period.timezone)
+    energy_cost, revenue = hourly["energy_cost"].sum(), hourly["regulation_credit"].sum()
+    demand_cost = sum(line.cost for line in lines)
+    return {
+        "hours": len(hourly),
+        "energy_kwh": hourly["energy_kwh"].sum(),
+        "energy_cost": energy_cost,
+        "peak_kw": demand.max(),
+        "peak_time": pd.Timestamp(starts[demand.argmax()], unit="s", tz="UTC").isoformat(),
+        "demand_cost": demand_cost,
+        "regulation_revenue": revenue,
+        "total_cost": energy_cost + demand_cost - revenue,
+        "monthly_cost": scaled_to_month(case.tariff, lines, energy_cost - revenue, len(hourly)),
+        "demand_charges": [asdict(line) for line in lines],
+    }
+
+
+def _regulation(hourly: pd.DataFrame, metered: Arrays, settlement: Settlement, case: Case) -> dict[str, Any]:
+    bidding = hourly[case.market.offer(hourly["bid_kw"].to_numpy(float)) > 0]
+    return {
+        "hours_with_bid": len(bidding),
+        "bid_mean_kw": bidding["bid_kw"].mean(),
+        "score_mean": bidding["score"].mean(),
+        "score_min": bidding["score"].min(),
+        "period_score_min": np.fmin.reduce(metered["score"]),
+        "do_nothing_score": bidding["do_nothing_score"].mean(),
+        "rolling_score_min": settlement.rolling_score.min() if len(bidding) else None,
+        "forfeited_hours": settlement.forfeited.sum() * case.market.period_s / 3600,
+        "disqualified": settlement.disqualified.any(),
+    }
+
+
+def _operation(metered: Arrays, case: Case, demand_limit_kw: float | None) -> dict[str, Any]:
+    excess = metered["demand_kw"] - (math.inf if demand_limit_kw is None else demand_limit_kw)
+    timed, requests = metered["timed_requests"].sum(), metered["requests"].sum()
+    return {
+        "soc_start": metered["soc_start"][0],
+        "soc_end": metered["soc_end"][-1],
+        "soc_min": metered["soc_min"].min(),
+        "soc_max": metered["soc_max"].max(),
+        "t_room_min_c": metered["t_room_min_c"].min(),
+        "t_room_max_c": metered["t_room_max_c"].max(),
+        "response_mean_ms": metered["waited_ms"].sum() / timed if timed else None,
+        "response_max_ms": metered["response_max_ms"].max(),
+        **{name: metered[name].sum() for name in _TOTALS},
+        "unserved_share": metered["unserved_requests"].sum() / requests if requests else 0.0,
+        "demand_limit_kw": demand_limit_kw,
+        "demand_excess_kw": max(excess.max(), 0.0),
+        "demand_outside_s": 60 * case.tariff.demand_interval_minutes * (excess > _DEMAND_ROUNDING_KW).sum(),
+    }
+
+
+def _provenance(case: Case, inputs: Inputs, figures: dict[str, Any]) -> dict[str, Any]:
+    rules, notes = case.market, list(inputs.notes)
+    if figures["demand_limit_kw"] is not None and case.control.demand_limit_kw is None:
+        notes.append(
+            "The demand limit was worked out from BL's peak over the whole period. "
+            "It is an input to the study, not something that the site could have known."
+        )
+    if figures["hours_with_bid"] and rules.mileage_ratio is None:
+        if rules.rules == "pjm-legacy" and inputs.mileage_ratio is None:
+            notes.append(
+                f"No mileage data were given, so the mileage ratio is taken as "
+                f"{rules.expected_mileage_ratio(None):g}."
+            )
+        if rules.rules == "pjm-2025" and rules.historic_mileage is None:
+            notes.append("The signal's mileage before the period is taken to be like the period's own.")
+        if rules.rules == "pjm-2025" and inputs.mileage_ratio is not None:
+            notes.append("The mileage file is not used: pjm-2025 sets the signal against its own history.")
+    return {
+        "rules": rules.rules,
+        "forecast": case.control.forecast,
+        "synthetic": inputs.synthetic,
+        "synthetic_inputs": list(inputs.synthetic_inputs),
+        "notes": notes,
+        "warnings": list(inputs.warnings),
+    }
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
