@@ -6,9 +6,9 @@ from typing import Any, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from pycosim.market.schema import Table, about
+from pycosim.market.schema import Table, setting
 
 RuleSet = Literal["paper", "pjm-legacy", "pjm-2025"]
 RULE_SETS: tuple[RuleSet, ...] = get_args(RuleSet)
@@ -16,68 +16,70 @@ QUALIFYING_SCORE = 0.75
 _TYPICAL_MILEAGE_RATIO = {"paper": 1.0, "pjm-legacy": 5.0, "pjm-2025": 1.0}
 
 
-def _reading(description: str, unit: str = "") -> dict[str, Any]:
-    return about(description, unit, uncertain=True)
-
-
 class Rules(Table):
     """A rule set. Each setting names the rules that it bears on; the others ignore it."""
 
-    rules: RuleSet = Field(
-        "paper", **about("The paper's rules, or PJM's before or since 1 October 2025 (as far as known).")
+    rules: RuleSet = setting(
+        "paper", "The paper's rules, or PJM's before or since 1 October 2025 (as far as known)."
     )
-    accuracy_windows: Literal["sliding", "blocks"] = Field(
-        "sliding", **_reading("pjm-legacy: a 5-minute window from every sample, or twelve blocks an hour.")
+    accuracy_windows: Literal["sliding", "blocks"] = setting(
+        "sliding",
+        "pjm-legacy: a 5-minute window from every sample, or twelve blocks an hour.",
+        uncertain=True,
     )
-    shift_maximises: Literal["accuracy+delay", "accuracy"] = Field(
-        "accuracy+delay", **_reading("pjm-legacy: what the shift of the response is chosen on.")
+    shift_maximises: Literal["accuracy+delay", "accuracy"] = setting(
+        "accuracy+delay", "pjm-legacy: what the shift of the response is chosen on.", uncertain=True
     )
-    flat_signal_threshold: float = Field(
+    flat_signal_threshold: float = setting(
         0.01,
+        "pjm-legacy: below this standard deviation, as a share of the bid, slopes are compared.",
+        uncertain=True,
         ge=0,
         le=1,
-        **_reading("pjm-legacy: below this standard deviation, as a share of the bid, slopes are compared."),
     )
-    delay_allowance_s: Literal[0, 10, 20, 30] = Field(
-        10, **_reading("PJM: how late a response may be without loss.", "s")
+    delay_allowance_s: Literal[0, 10, 20, 30] = setting(
+        10, "PJM: how late a response may be without loss.", "s", uncertain=True
     )
-    precision_window_minutes: Literal[5, 30, 60] | None = Field(
-        None, **_reading("PJM: the window of the precision score. Unset, the whole scoring period.", "min")
-    )
-    mileage_ratio: float | None = Field(
+    precision_window_minutes: Literal[5, 30, 60] | None = setting(
         None,
+        "PJM: the window of the precision score. Unset, the whole scoring period.",
+        "min",
+        uncertain=True,
+    )
+    mileage_ratio: float | None = setting(
+        None,
+        "PJM: a constant mileage ratio. Unset, pjm-legacy takes the mileage file's, or else 5, "
+        "and pjm-2025 sets the signal's mileage against its history.",
+        uncertain=True,
         ge=0,
-        **_reading(
-            "PJM: a constant mileage ratio. Unset, pjm-legacy takes the mileage file's, or else 5, "
-            "and pjm-2025 sets the signal's mileage against its history."
-        ),
     )
-    mileage_history_days: int = Field(
-        30, ge=1, **_reading("pjm-2025: the length of the signal's mileage history.", "d")
+    mileage_history_days: int = setting(
+        30, "pjm-2025: the length of the signal's mileage history.", "d", uncertain=True, ge=1
     )
-    historic_mileage: float | None = Field(
+    historic_mileage: float | None = setting(
         None,
+        "pjm-2025: the signal's mean mileage before the period. Unset, the period's own.",
+        "1/h",
+        uncertain=True,
         gt=0,
-        **_reading("pjm-2025: the signal's mean mileage before the period. Unset, the period's own.", "1/h"),
     )
-    offer_step_mw: float | None = Field(
+    offer_step_mw: float | None = setting(
         None,
+        "Offers are rounded down to a multiple of this. Unset, 0.1 at PJM and 0 for paper.",
+        "MW",
+        uncertain=True,
         ge=0,
         le=10,
-        **_reading("Offers are rounded down to a multiple of this. Unset, 0.1 at PJM and 0 for paper.", "MW"),
     )
-    forfeit_score: float = Field(0.25, ge=0, le=1, **about("PJM: a period that scores less earns nothing."))
-    disqualifying_score: float = Field(
-        0.40, ge=0, le=1, **about("PJM: once the rolling score is lower, nothing more is earned.")
+    forfeit_score: float = setting(0.25, "PJM: a period that scores less earns nothing.", ge=0, le=1)
+    disqualifying_score: float = setting(
+        0.40, "PJM: once the rolling score is lower, nothing more is earned.", ge=0, le=1
     )
-    rolling_hours: int = Field(
-        100,
-        ge=1,
-        le=8784,
-        **about("PJM: the rolling score is the mean over this many hours with a bid.", "h"),
+    rolling_hours: int = setting(
+        100, "PJM: the rolling score is the mean over this many hours with a bid.", "h", ge=1, le=8784
     )
-    starting_score: float = Field(
-        QUALIFYING_SCORE, ge=0, le=1, **_reading("PJM: the rolling score that the site brings with it.")
+    starting_score: float = setting(
+        QUALIFYING_SCORE, "PJM: the rolling score that the site brings with it.", uncertain=True, ge=0, le=1
     )
 
     @model_validator(mode="after")

@@ -1,16 +1,17 @@
-"""The base of the tables [tariff] and [market], which stand apart from the rest of the case."""
+"""How a setting of [tariff] or [market] is declared. The market imports nothing from the case."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 
-class Table(BaseModel, extra="forbid", frozen=True, allow_inf_nan=False):
-    """A table of the case file."""
+class Table(BaseModel):
+    model_config = {"extra": "forbid", "frozen": True, "allow_inf_nan": False}
 
 
-def about(description: str, unit: str = "", *, uncertain: bool = False) -> dict[str, Any]:
-    """The keywords of `Field` that the case reference is written from."""
-    return {"description": description, "json_schema_extra": {"unit": unit, "assumption": uncertain}}
+def setting(default: Any, description: str, unit: str = "", *, uncertain: bool = False, **bounds: Any) -> Any:
+    """`uncertain` marks a reading of the rules that could not be confirmed; `...` means required."""
+    reference: dict[str, Any] = {"unit": unit, "assumption": uncertain}
+    return Field(default, description=description, json_schema_extra=reference, **bounds)

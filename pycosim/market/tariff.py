@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field, model_validator
 
-from pycosim.market.schema import Table, about
+from pycosim.market.schema import Table, setting
 
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun", "holiday"]
 DAYS: tuple[Day, ...] = get_args(Day)
@@ -43,17 +43,17 @@ ClockHours = Annotated[float, BeforeValidator(_clock_hours)]
 class Window(Table):
     """Hours of the local clock, on some days of some months."""
 
-    start: ClockHours = Field(0.0, ge=0, lt=24, **about('Local time at which it opens: 14 or "14:30".', "h"))
-    end: ClockHours = Field(
-        24.0, ge=0, le=24, **about("Local time at which it closes; before `start`, it spans midnight.", "h")
+    start: ClockHours = setting(0.0, 'Local time at which it opens: 14 or "14:30".', "h", ge=0, lt=24)
+    end: ClockHours = setting(
+        24.0, "Local time at which it closes; before `start`, it spans midnight.", "h", ge=0, le=24
     )
-    days: Annotated[tuple[Day, ...], BeforeValidator(_day_names)] = Field(
+    days: Annotated[tuple[Day, ...], BeforeValidator(_day_names)] = setting(
         DAYS,
+        '"all", "weekdays", "weekends" (with holidays), or a list of "mon" to "sun" and "holiday".',
         min_length=1,
-        **about('"all", "weekdays", "weekends" (with holidays), or a list of "mon" to "sun" and "holiday".'),
     )
-    months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = Field(
-        tuple(range(1, 13)), min_length=1, **about("The months in which it applies, 1 to 12.")
+    months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = setting(
+        tuple(range(1, 13)), "The months in which it applies, 1 to 12.", min_length=1
     )
 
     @model_validator(mode="after")
@@ -75,22 +75,22 @@ class Window(Table):
 class EnergyWindow(Window):
     """A time-of-use energy charge."""
 
-    rate: float = Field(..., **about("Added to the energy price inside the window.", "$/MWh"))
+    rate: float = setting(..., "Added to the energy price inside the window.", "$/MWh")
 
 
 class _PastPeaks(Table):
     """What a demand charge remembers from before the period."""
 
-    peak_so_far_kw: float = Field(
-        0.0, ge=0, **about("The peak already set in the month in which the period starts.", "kW")
+    peak_so_far_kw: float = setting(
+        0.0, "The peak already set in the month in which the period starts.", "kW", ge=0
     )
-    ratchet_share: float = Field(
-        0.0, ge=0, le=1, **about("A month is billed at least this share of the earlier months' highest peak.")
+    ratchet_share: float = setting(
+        0.0, "A month is billed at least this share of the earlier months' highest peak.", ge=0, le=1
     )
-    ratchet_peak_kw: float = Field(
-        0.0, ge=0, **about("The highest peak of the months before the period, for the ratchet.", "kW")
+    ratchet_peak_kw: float = setting(
+        0.0, "The highest peak of the months before the period, for the ratchet.", "kW", ge=0
     )
-    ratchet_months: int = Field(11, ge=1, **about("How many months the ratchet looks back."))
+    ratchet_months: int = setting(11, "How many months the ratchet looks back.", ge=1)
 
     @model_validator(mode="after")
     def _ratchet_has_a_share(self) -> Self:
@@ -102,7 +102,7 @@ class _PastPeaks(Table):
 class DemandWindow(_PastPeaks, Window):
     """A time-of-use demand charge, billed beside the charge on all hours."""
 
-    rate: float = Field(..., ge=0, **about("Charge on the month's peak inside the window.", "$/kW"))
+    rate: float = setting(..., "Charge on the month's peak inside the window.", "$/kW", ge=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,23 +138,23 @@ class DemandTerm:
 class Tariff(_PastPeaks):
     """The retail bill. The defaults are the paper's: the LMP, and one charge on the half-hour peak."""
 
-    demand_charge: float = Field(7.48, ge=0, **about("Charge on the month's peak over all hours.", "$/kW"))
-    demand_interval_minutes: Literal[15, 30, 60] = Field(
-        30, **about("Demand is the mean power over clock intervals of this length.", "min")
+    demand_charge: float = setting(7.48, "Charge on the month's peak over all hours.", "$/kW", ge=0)
+    demand_interval_minutes: Literal[15, 30, 60] = setting(
+        30, "Demand is the mean power over clock intervals of this length.", "min"
     )
-    demand_period: Literal["month", "run"] = Field(
-        "month", **about("Charge the peak of each local calendar month, or one peak for the whole run.")
+    demand_period: Literal["month", "run"] = setting(
+        "month", "Charge the peak of each local calendar month, or one peak for the whole run."
     )
-    lmp_share: float = Field(
-        1.0, ge=0, **about("How much of the market's energy price is billed: 0 for fixed rates alone.")
+    lmp_share: float = setting(
+        1.0, "How much of the market's energy price is billed: 0 for fixed rates alone.", ge=0
     )
-    energy_adder: float = Field(0.0, **about("Added to the energy price in every hour.", "$/MWh"))
-    energy_windows: tuple[EnergyWindow, ...] = Field(
-        (), **about("Time-of-use energy charges. Where windows overlap, their rates add up.")
+    energy_adder: float = setting(0.0, "Added to the energy price in every hour.", "$/MWh")
+    energy_windows: tuple[EnergyWindow, ...] = setting(
+        (), "Time-of-use energy charges. Where windows overlap, their rates add up."
     )
-    demand_windows: tuple[DemandWindow, ...] = Field((), **about("Time-of-use demand charges."))
-    holidays: tuple[dt.date, ...] = Field(
-        (), **about('Local dates that count as "holiday" in a window, and not as their day of the week.')
+    demand_windows: tuple[DemandWindow, ...] = setting((), "Time-of-use demand charges.")
+    holidays: tuple[dt.date, ...] = setting(
+        (), 'Local dates that count as "holiday" in a window, and not as their day of the week.'
     )
 
     @model_validator(mode="after")
