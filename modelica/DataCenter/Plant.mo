@@ -29,23 +29,23 @@ equation
   connect(mode, con.mode)
     annotation (Line(points={{-210,-48},{-198,-48},{-198,40},{-174,40}}, color={255,127,0}));
   connect(QIT_flow, roo.QIT_flow)
-    annotation (Line(points={{-210,48},{-196,48},{-196,-82},{-43,-82}}, color={0,0,127}));
+    annotation (Line(points={{-210,48},{-196,48},{-196,-76},{-43,-76}}, color={0,0,127}));
   connect(TWetBul, chi.TWetBul)
-    annotation (Line(points={{-210,96},{-206,96},{-206,118},{-43,118}}, color={0,0,127}));
+    annotation (Line(points={{-210,96},{-206,96},{-206,124},{-43,124}}, color={0,0,127}));
   connect(con.TSet, chi.TSet)
-    annotation (Line(points={{-86,40},{-80,40},{-80,91},{-43,91}}, color={0,0,127}));
+    annotation (Line(points={{-86,40},{-80,40},{-80,97},{-43,97}}, color={0,0,127}));
   connect(con.yPri, chi.yPum)
-    annotation (Line(points={{-86,52},{-78,52},{-78,100},{-43,100}}, color={0,0,127}));
+    annotation (Line(points={{-86,52},{-78,52},{-78,106},{-43,106}}, color={0,0,127}));
   connect(con.yTow, chi.yTow)
-    annotation (Line(points={{-86,64},{-76,64},{-76,109},{-43,109}}, color={0,0,127}));
+    annotation (Line(points={{-86,64},{-76,64},{-76,115},{-43,115}}, color={0,0,127}));
   connect(con.yCha, tan.yCha)
-    annotation (Line(points={{-86,28},{-74,28},{-74,18},{-43,18}}, color={0,0,127}));
+    annotation (Line(points={{-86,28},{-74,28},{-74,24},{-43,24}}, color={0,0,127}));
   connect(con.yDis, tan.yDis)
-    annotation (Line(points={{-86,16},{-72,16},{-72,6},{-43,6}}, color={0,0,127}));
+    annotation (Line(points={{-86,16},{-72,16},{-72,15},{-43,15}}, color={0,0,127}));
   connect(con.ySec, roo.yPum)
-    annotation (Line(points={{-86,4},{-82,4},{-82,-106},{-43,-106}}, color={0,0,127}));
+    annotation (Line(points={{-86,4},{-82,4},{-82,-94},{-43,-94}}, color={0,0,127}));
   connect(con.yFan, roo.yFan)
-    annotation (Line(points={{-86,76},{-49,76},{-49,-94},{-43,-94}}, color={0,0,127}));
+    annotation (Line(points={{-86,76},{-49,76},{-49,-85},{-43,-85}}, color={0,0,127}));
   connect(chi.m_flow, hea.mPri_flow)
     annotation (Line(points={{23,81},{31,81},{31,48},{67,48}}, color={0,0,127}));
   connect(chi.TLvg, hea.TChiLvg)
@@ -61,13 +61,13 @@ equation
   connect(roo.TRet, hea.TRet)
     annotation (Line(points={{23,-100},{31,-100},{31,12},{67,12}}, color={0,0,127}));
   connect(hea.TChiEnt, chi.TEnt)
-    annotation (Line(points={{133,48},{143,48},{143,62},{-53,62},{-53,82},{-43,82}}, color={0,0,127}));
+    annotation (Line(points={{133,48},{143,48},{143,62},{-53,62},{-53,88},{-43,88}}, color={0,0,127}));
   connect(hea.TTopEnt, tan.TTopEnt)
-    annotation (Line(points={{133,36},{145,36},{145,-34},{-55,-34},{-55,-6},{-43,-6}}, color={0,0,127}));
+    annotation (Line(points={{133,36},{145,36},{145,-34},{-55,-34},{-55,-9},{-43,-9}}, color={0,0,127}));
   connect(hea.TBotEnt, tan.TBotEnt)
     annotation (Line(points={{133,24},{147,24},{147,-38},{-57,-38},{-57,-18},{-43,-18}}, color={0,0,127}));
   connect(hea.TSup, roo.TSup)
-    annotation (Line(points={{133,12},{137,12},{137,-66},{-47,-66},{-47,-118},{-43,-118}}, color={0,0,127}));
+    annotation (Line(points={{133,12},{137,12},{137,-66},{-47,-66},{-47,-115},{-43,-115}}, color={0,0,127}));
   connect(hea.TChiEnt, con.TChiEnt)
     annotation (Line(points={{133,48},{139,48},{139,134},{-180,134},{-180,47},{-174,47}}, color={0,0,127}));
   connect(chi.QAva_flow, con.QAva_flow)

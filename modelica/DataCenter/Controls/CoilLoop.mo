@@ -30,7 +30,7 @@ protected
   Units.Ratio yChi "Flow that carries the chiller's cooling to the coil";
   Units.Ratio yMax "Most flow that the room allows";
 initial equation
-  y = min(yMax, QChi_flow/dat.QChi_flow_nominal*dat.dTCHW_nominal/(dat.TRet_start - dat.TSupSet) + yDis);
+  y = min(yMax, QChi_flow/dat.QChi_flow_nominal*dat.dTCHW_nominal/(dat.TRet_start - dat.TSupSet));
 equation
   TSup = dat.TSupSet + (dat.TSupMax + dat.TSupMin - 2*dat.TSupSet)
     *Functions.ramp(TRoo - dat.TRooSet, dTWarm, dTHot);

@@ -35,7 +35,7 @@ record Design "Sizes, curves and set-points of the plant"
 
   // Assumptions: the paper does not give these
   parameter Units.Temperature TSup_nominal = (TSupMin + TSupMax)/2
-    "Supply temperature at which chiller and coil are rated";
+    "Supply temperature at which the chiller is rated";
   parameter Units.Temperature TWetBul_nominal = 298.15 "Wet bulb at the design point";
   parameter Units.PerKelvin capSup = 0.026 "Change in chiller capacity with the supply temperature";
   parameter Units.PerKelvin capCon = -0.006 "Change in chiller capacity with the condenser water";
@@ -45,7 +45,8 @@ record Design "Sizes, curves and set-points of the plant"
   parameter Units.Fraction eirSquare = 0.35 "Share that goes with the square of the part load";
   parameter Units.Fraction PLRMin = 0.04 "Part load under which the chiller cycles";
   parameter Units.Fraction fraFreCon = 0.125 "Share of the tower's capacity left with its fan off";
-  parameter Units.Temperature TTanBot_nominal = 280.15 "Mean temperature of the full tank";
+  parameter Units.Temperature TTanBot_nominal = 280.15
+    "Mean temperature of the full tank, and the supply at which the coil is rated";
   parameter Units.Temperature TTanAmb = 298.15 "Temperature round the tank";
   parameter Units.CoefficientOfHeatTransfer UTan = 0.4 "Heat transfer through the tank's insulation";
   parameter Units.HeatCapacity CRoo = scale*300e6 "Heat capacity of the room's air, servers and racks";

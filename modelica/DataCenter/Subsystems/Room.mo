@@ -1,26 +1,9 @@
 within DataCenter.Subsystems;
 model Room "Server room with its coil, supply fan and secondary pump"
-  parameter Data.Design dat "Design data"
-    annotation (Placement(transformation(extent={{-90,-98},{-70,-78}})));
+  extends Interfaces.PartialRoom;
 
-  Interfaces.RealInput QIT_flow(unit="W", start=1200e3) "Server heat"
-    annotation (Placement(transformation(extent={{-120,50},{-100,70}})));
-  Interfaces.RealInput yFan(unit="1", start=0.7) "Speed of the fan"
-    annotation (Placement(transformation(extent={{-120,10},{-100,30}})));
-  Interfaces.RealInput yPum(unit="1", start=0.5) "Speed of the secondary pump"
-    annotation (Placement(transformation(extent={{-120,-30},{-100,-10}})));
   Interfaces.RealInput TSup(unit="K", start=278.65) "Supply water"
-    annotation (Placement(transformation(extent={{-120,-70},{-100,-50}})));
-  Interfaces.RealOutput TRoo(unit="K") "Room temperature"
-    annotation (Placement(transformation(extent={{100,50},{120,70}})));
-  Interfaces.RealOutput PFan(unit="W") "Power of the fan"
-    annotation (Placement(transformation(extent={{100,20},{120,40}})));
-  Interfaces.RealOutput TRet(unit="K") "Return water"
-    annotation (Placement(transformation(extent={{100,-10},{120,10}})));
-  Interfaces.RealOutput m_flow(unit="kg/s") "Secondary flow"
-    annotation (Placement(transformation(extent={{100,-40},{120,-20}})));
-  Interfaces.RealOutput PPum(unit="W") "Power of the secondary pump"
-    annotation (Placement(transformation(extent={{100,-70},{120,-50}})));
+    annotation (Placement(transformation(extent={{-120,-60},{-100,-40}})));
 
   Components.Mover fan(m_flow_nominal=dat.mAir_flow_nominal, P_nominal=dat.PFan_nominal)
     "Supply fan"
@@ -34,9 +17,9 @@ model Room "Server room with its coil, supply fan and secondary pump"
     annotation (Placement(transformation(extent={{30,40},{70,80}})));
 equation
   connect(yFan, fan.y)
-    annotation (Line(points={{-110,20},{-71,20}}, color={0,0,127}));
+    annotation (Line(points={{-110,50},{-104,50},{-104,20},{-71,20}}, color={0,0,127}));
   connect(yPum, pum.y)
-    annotation (Line(points={{-110,-20},{-102,-20},{-102,-30},{-71,-30}}, color={0,0,127}));
+    annotation (Line(points={{-110,20},{-102,20},{-102,-30},{-71,-30}}, color={0,0,127}));
   connect(air.T, coi.TAirEnt)
     annotation (Line(points={{72,60},{82,60},{82,14},{-32,14},{-32,2},{-22,2}}, color={0,0,127}));
   connect(fan.m_flow, coi.mAir_flow)
@@ -44,9 +27,9 @@ equation
   connect(pum.m_flow, coi.mWat_flow)
     annotation (Line(points={{-49,-36},{-35,-36},{-35,-14},{-22,-14}}, color={0,0,127}));
   connect(TSup, coi.TWatEnt)
-    annotation (Line(points={{-110,-60},{-26,-60},{-26,-22},{-22,-22}}, color={0,0,127}));
+    annotation (Line(points={{-110,-50},{-26,-50},{-26,-22},{-22,-22}}, color={0,0,127}));
   connect(QIT_flow, air.QIT_flow)
-    annotation (Line(points={{-110,60},{-104,60},{-104,72},{28,72}}, color={0,0,127}));
+    annotation (Line(points={{-110,80},{-104,80},{-104,72},{28,72}}, color={0,0,127}));
   connect(fan.P, air.QFan_flow)
     annotation (Line(points={{-49,26},{-41,26},{-41,60},{28,60}}, color={0,0,127}));
   connect(coi.Q_flow, air.QCoi_flow)
@@ -60,21 +43,9 @@ equation
   connect(pum.m_flow, m_flow)
     annotation (Line(points={{-49,-36},{104,-36},{104,-30},{110,-30}}, color={0,0,127}));
   connect(pum.P, PPum)
-    annotation (Line(points={{-49,-24},{-41,-24},{-41,-58},{102,-58},{102,-60},{110,-60}}, color={0,0,127}));
+    annotation (Line(points={{-49,-24},{-41,-24},{-41,-60},{110,-60}}, color={0,0,127}));
   annotation (
     experiment(StopTime=7200, Tolerance=1e-6),
-    Icon(graphics={
-      Rectangle(extent={{-100,100},{100,-100}}, lineColor={0,0,127},
-        fillColor={255,255,255}, fillPattern=FillPattern.Solid),
-      Rectangle(extent={{-80,70},{80,-70}},
-        fillColor={235,235,235}, fillPattern=FillPattern.Solid),
-      Rectangle(extent={{-60,40},{-30,-70}},
-        fillColor={95,95,95}, fillPattern=FillPattern.Solid),
-      Rectangle(extent={{-15,40},{15,-70}},
-        fillColor={95,95,95}, fillPattern=FillPattern.Solid),
-      Rectangle(extent={{30,40},{60,-70}},
-        fillColor={95,95,95}, fillPattern=FillPattern.Solid),
-      Text(extent={{-150,145},{150,105}}, textColor={0,0,255}, textString="%name")}),
     Documentation(info="<html>
 <p>
 The fan draws the room's air through the coil. All of its power ends as heat in the room, so the
