@@ -66,7 +66,9 @@ def read_document(path: Path) -> Document:
     try:
         text, guessed = decode_text(_content(path))
     except ValueError:
-        raise InputError(f"{path} is not text. A case file is TOML, best saved as UTF-8.") from None
+        raise InputError(
+            f"{path} is not text in a known encoding. Save the case as TOML, in UTF-8."
+        ) from None
     text = re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
     try:
         tables = tomllib.loads(text)
@@ -74,6 +76,8 @@ def read_document(path: Path) -> Document:
         raise InputError(_syntax_message(path, text, str(error))) from None
     except (RecursionError, ValueError):
         raise InputError(f"{path} holds a value that is too long or too deeply nested.") from None
+    if not tables:
+        raise InputError(f"{path} holds no settings. `pycosim init DIR` writes a case to start from.")
     if guessed and not str(tables).isascii():
         logger.warning("%s is not UTF-8; it was read as Windows-1252. Save it as UTF-8 to be sure.", path)
     return Document(path, text, tables)

@@ -8,7 +8,7 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, get_args, get_origin
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
@@ -18,7 +18,7 @@ from pycosim.errors import suggest
 
 _NUMBERS = {int, float}
 _MOMENTS = {dt.datetime, dt.date, dt.time}
-_BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 _EXPECTED = {
     "int": "a whole number",
     "float": "a number",
@@ -105,12 +105,11 @@ def _message(finding: dict[str, Any], key: Key, root: type[BaseModel]) -> str:
     shown = as_toml(given)
     shown = shown if len(shown) <= 80 else shown[:77] + "..."
     if kind == "literal_error":
-        options = schema.allowed_at(root, key)
-        choices = [choice for o in options if get_origin(o) is Literal for choice in get_args(o)]
+        choices = schema.choices(schema.allowed_at(root, key))
         hint = suggest(given, map(str, choices)) if isinstance(given, str) else ""
         return f"must be {' or '.join(map(as_toml, choices)) or context['expected']}, not {shown}.{hint}"
     expected = next(
-        (f"{words} {context[bound]:g}" for bound, words in _BOUNDS.items() if bound in context), ""
+        (f"{words} {context[bound]:g}" for bound, words in BOUNDS.items() if bound in context), ""
     )
     expected = expected or next((words for start, words in _EXPECTED.items() if kind.startswith(start)), "")
     return f"must be {expected}, not {shown}." if expected else f"{finding['msg']} (given: {shown})."

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 Key = tuple[str | int, ...]
 
@@ -39,8 +40,8 @@ def is_list(option: Any) -> bool:
     return get_origin(option) in (tuple, list, Sequence, frozenset, set)
 
 
-def fields(options: list[Any]) -> dict[str, Any]:
-    """The declared keys of the tables among `options`, with their FieldInfo."""
+def fields(options: list[Any]) -> dict[str, FieldInfo]:
+    """The declared keys of the tables among `options`."""
     return {
         field.alias or name: field
         for option in filter(is_table, options)
@@ -74,6 +75,16 @@ def scalar_types(options: list[Any]) -> set[Any]:
         for kind in (map(type, get_args(option)) if get_origin(option) is Literal else [option])
         if kind is not type(None)
     }
+
+
+def choices(options: list[Any]) -> list[Any]:
+    """The values that a key is limited to, if any."""
+    return [choice for option in options if get_origin(option) is Literal for choice in get_args(option)]
+
+
+def notes(field: FieldInfo) -> Mapping[str, Any]:
+    """A setting's "unit", and whether its default is an "assumption"."""
+    return field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
 
 
 def all_keys(options: list[Any], key: Key = ()) -> Iterator[Key]:

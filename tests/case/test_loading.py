@@ -71,7 +71,7 @@ def test_settings_are_read_and_the_rest_takes_the_papers_values(write):
 
 
 def test_a_case_is_named_after_its_file_and_found_in_its_folder(write):
-    path = write("")
+    path = write("[period]")
     assert load_case(path).name == "site"
     path.rename(path.with_name("case.toml"))
     assert load_case(path.parent).name == "case"
@@ -174,6 +174,7 @@ def test_what_is_no_case_file_is_refused(write, tmp_path):
     assert "Did you mean 'site.toml'" in refusal(write().with_name("sight.toml"))
     assert "pycosim init" in refusal(tmp_path)
     assert "not text" in refusal(write(b"PK\3\4\0\0\x81"))
+    assert "no settings" in refusal(write(""))
     assert "over 1 MB" in refusal(write(b"#" * 1_000_001))
     assert "too deeply nested" in refusal(write("a = " + "[" * 5000))
 
