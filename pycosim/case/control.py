@@ -69,22 +69,35 @@ class ControlSection(Section):
         gt=0,
     )
     demand_limit_share: float = setting(
-        0.926, "Demand limit of OPBL and OPBL+MM as a share of BL's peak, if none is given.", assumption=True, gt=0
+        0.926,
+        "Demand limit of OPBL and OPBL+MM as a share of BL's peak, if none is given.",
+        assumption=True,
+        gt=0,
     )
-    on_peak_start: int = setting(11, "Local hour at which storage priority starts to discharge.", "h", ge=0, le=23)
+    on_peak_start: int = setting(
+        11, "Local hour at which storage priority starts to discharge.", "h", ge=0, le=23
+    )
     on_peak_end: int = setting(19, "Local hour at which storage priority starts to charge.", "h", ge=1, le=24)
     mode_delay_s: float = setting(300.0, "How long a mode's condition must hold before it starts.", "s", ge=0)
     warm_up_minutes: int = setting(
         60, "How long the plant settles, with the tank idle, before the period.", "min", assumption=True, ge=1
     )
     pid_proportional: float = setting(
-        0.05, "Proportional gain of the server PID, times the servers' gain dP/df.", assumption=True, ge=0, lt=0.5
+        0.05,
+        "Proportional gain of the server PID, times the servers' gain dP/df.",
+        assumption=True,
+        ge=0,
+        lt=0.5,
     )
     pid_integral: float = setting(
         0.8, "Integral gain of the server PID for each 4 s step, times dP/df.", assumption=True, gt=0, le=1
     )
     pid_derivative: float = setting(
-        0.0, "Derivative gain of the server PID for each 4 s step, times dP/df.", assumption=True, ge=0, le=0.1
+        0.0,
+        "Derivative gain of the server PID for each 4 s step, times dP/df.",
+        assumption=True,
+        ge=0,
+        le=0.1,
     )
     free_frequency: bool = setting(True, "JOINT: choose the base frequency within the response-time limit.")
     min_score: float = setting(0.90, "JOINT: bid only what is expected to score at least this.", ge=0, le=1)

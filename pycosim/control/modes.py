@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-CHARGE, TANK_ONLY, DISCHARGE, CHILLER_ONLY = 1, 2, 3, 4
+from pycosim.plant.operating import CHARGE, CHILLER_ONLY, DISCHARGE, TANK_ONLY
 
 
 class ModeSwitch:
@@ -28,3 +28,9 @@ class ModeSwitch:
                 self.mode = wanted
             self.held_steps += 1
         return self.mode
+
+    def state(self) -> list[int]:
+        return [self.mode, self.wanted, self.held_steps]
+
+    def restore(self, state: list[int]) -> None:
+        self.mode, self.wanted, self.held_steps = state

@@ -103,7 +103,9 @@ class Problem:
             if stats["success"] and np.isfinite(x).all() and max(result["g"].nonzeros()) < _FEASIBLE:
                 ends = np.cumsum([self._size(name) for name in self._variables])
                 parts = np.split(np.clip(x, lower, upper), ends[:-1])
-                return Solution(dict(zip(self._variables, parts, strict=True)), float(result["f"]), iterations)
+                return Solution(
+                    dict(zip(self._variables, parts, strict=True)), float(result["f"]), iterations
+                )
         raise SolveError(status)
 
     def _size(self, name: str) -> int:

@@ -40,7 +40,9 @@ class Servers:
     def active(self, expected_rate: ArrayLike) -> Floats:
         """N_act = ceil(β·γ·λ/k) for an hour's expected mean workload, at most what is installed."""
         s = self.settings
-        wanted = np.ceil(np.round(s.flexibility * s.redundancy * np.asarray(expected_rate) / s.service_rate, 9))
+        wanted = np.ceil(
+            np.round(s.flexibility * s.redundancy * np.asarray(expected_rate) / s.service_rate, 9)
+        )
         return np.minimum(np.maximum(wanted, self.fewest(expected_rate)), s.count)
 
     def fewest(self, rate: ArrayLike) -> Floats:

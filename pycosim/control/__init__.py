@@ -1,0 +1,1 @@
+"""The controllers. They know the plant only by its fitted model, and read no file."""

@@ -1,0 +1,64 @@
+"""Turns the cooling that a tracker wants into set-points that keep the tank and the room within their limits."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pycosim.control.protocol import HOUR_S
+from pycosim.plant.reduced import lowest
+
+if TYPE_CHECKING:
+    from pycosim.control.site import Site
+
+TAPER_S = 900.0
+"""Near a limit of the SoC, the tank runs no faster than would take it there in this time.
+
+It is three times the chiller's lag, which the tank shares, so that the SoC hardly overshoots.
+"""
+_GRID = 1000
+_ROOM_BAND_K = 1.5  # how far inside its limits the room starts to override the schedule
+_ROOM_GAIN = 0.4  # shares of the chiller's size for each kelvin
+
+
+class CoolingLimits:
+    """The tank's set-point is the chiller's less the load: u_s = u_c − q."""
+
+    def __init__(self, site: Site) -> None:
+        model, limits = site.model, site.case.limits
+        soc = (np.arange(_GRID + 1) + 0.5) / _GRID
+        taper = model.tank_kwh * HOUR_S / TAPER_S
+        charge = np.clip((limits.soc_max - soc) * taper, 0.0, lowest(model.charge_limits, soc))
+        discharge = np.clip((soc - limits.soc_min) * taper, 0.0, lowest(model.discharge_limits, soc))
+        self._rates: list[tuple[float, float]] = list(
+            zip((-discharge).tolist(), charge.tolist(), strict=True)
+        )
+        band = min(_ROOM_BAND_K, (limits.room_max_c - limits.room_min_c) / 4)
+        self._warm, self._cold = limits.room_max_c - band, limits.room_min_c + band
+        self._room_gain = _ROOM_GAIN * model.size_kw
+        self._model, self._running_min = model, site.chiller_min_kw
+        self.least_kw, self.most_kw = site.chiller_min_kw, model.size_kw
+
+    def start_hour(self, chiller_kw: float, wet_bulb_c: float, may_stop: bool) -> None:
+        """Set the chiller's range for an hour with this base set-point."""
+        self.least_kw = 0.0 if may_stop and chiller_kw <= 0.0 else self._running_min
+        self.most_kw = max(float(self._model.available_kw(wet_bulb_c)), self._running_min)
+
+    def set_points(self, chiller_kw: float, load_kw: float, soc: float, room_c: float) -> tuple[float, float]:
+        """The chiller's and the tank's set-points, as near to `chiller_kw` as the limits allow."""
+        if room_c > self._warm:
+            load_kw += (room_c - self._warm) * self._room_gain
+        elif room_c < self._cold:
+            load_kw = max(load_kw - (self._cold - room_c) * self._room_gain, 0.0)
+        low, high = self._rates[int(soc * _GRID) if 0.0 < soc < 1.0 else _GRID * (soc >= 1.0)]
+        if chiller_kw < load_kw + low:
+            chiller_kw = load_kw + low
+        elif chiller_kw > load_kw + high:
+            chiller_kw = load_kw + high
+        if chiller_kw > self.most_kw:
+            chiller_kw = self.most_kw
+        elif chiller_kw < self.least_kw:
+            chiller_kw = self.least_kw
+        tank_kw = chiller_kw - load_kw
+        return chiller_kw, low if tank_kw < low else high if tank_kw > high else tank_kw

@@ -1,0 +1,186 @@
+"""The parts that the optimising schedulers share: the plant over a horizon, and the demand charges.
+
+Inside a problem, powers and heat flows are shares of the chiller's size, prices are in $/MWh or $/MW, and
+the cost is in hundreds of dollars for each MW of that size.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from pycosim.control.cooling import TAPER_S
+from pycosim.control.horizon import Horizon
+from pycosim.control.protocol import HOUR_S
+from pycosim.control.site import Site
+from pycosim.control.solver import Problem
+from pycosim.market.tariff import ALL_HOURS
+
+COST_SCALE = 0.01
+SMALLEST_BID_SHARE = 0.005
+"""Under this share of the chiller's size, a bid would be lost in the plant's own unrest."""
+_SWING_HOURS = 0.15  # how long the tank must be able to carry a full swing of the signal
+_CURVATURE = 0.05  # on every variable, so that the QPs are strictly convex and ties break evenly
+_UNBINDING = 1e3
+
+
+@dataclass(frozen=True, eq=False)
+class Charge:
+    """A demand charge over a horizon: `rate` $/kW on whatever the masked intervals add to `floor_kw`."""
+
+    key: str
+    rate: float
+    floor_kw: float
+    mask: np.ndarray  # an hour a row, a demand interval a column
+
+
+def charges(horizon: Horizon, limit_kw: float | None = None) -> list[Charge]:
+    """The tariff's demand terms in the horizon. A demand limit is the floor of the term on all hours."""
+    site, situation = horizon.site, horizon.situation
+    slots, billed = site.slots(situation.hour, horizon.hours), site.billed_kw(situation.peaks_kw)
+    found = []
+    for term in site.demand_terms:
+        mask = term.mask[slots]
+        rate, floor = term.rate, billed[term.key]
+        if limit_kw is not None and term.charge == ALL_HOURS:
+            floor = max(floor, limit_kw)
+            if not rate and site.case.control.demand_limit_kw:
+                rate = 1.0  # a limit that the user set is kept, even where no charge stands behind it
+        if rate > 0 and mask.any():
+            found.append(Charge(term.key, rate, floor, mask.reshape(horizon.hours, -1)))
+    return found
+
+
+class PlantProblem(Problem):
+    """A problem over the chiller's hourly set-points, with the tank and the room behind them."""
+
+    def __init__(self, site: Site, hours: int, *, large: bool = False) -> None:
+        super().__init__(large=large)
+        self.site, self.hours, self._large = site, hours, large
+        self.chiller = self.variable("chiller", hours)
+        self.price = self.parameter("price", hours)
+        self.load = self.parameter("load", hours)
+        self._curve = [self.parameter(name, hours) for name in ("fixed", "linear", "square")]
+
+    def power(self, chiller: Any) -> Any:
+        """The site's power in each hour, with the servers at the horizon's frequency."""
+        return self._curve[0] + (self._curve[1] + self._curve[2] * chiller) * chiller
+
+    def slope(self, chiller: Any) -> Any:
+        """The power that one more unit of cooling takes."""
+        return self._curve[1] + 2.0 * self._curve[2] * chiller
+
+    def pay(self, cost: Any) -> None:
+        """Add a cost in $ for each MW of the chiller's size."""
+        self.cost += COST_SCALE * ca.sum1(cost)
+
+    def amount(self, name: str, size: int) -> Any:
+        """A variable that is zero unless something is gained by it."""
+        variable = self.variable(name, size)
+        self.pay(_CURVATURE * variable**2)
+        return variable
+
+    def slack(self, name: str, size: int = 1) -> Any:
+        """The breach of a soft limit, priced above anything that it could save."""
+        variable = self.variable(name, size)
+        self.pay(self.parameter("penalty") * (variable + 0.05 * variable**2))
+        return variable
+
+    def balance(self, surplus: Any, swing: Any = 0.0) -> Any:
+        """Send the `surplus` of cooling to the tank, with room for a `swing` either way. Returns the SoC.
+
+        What the tank cannot give is a shortage that warms the room; what it cannot take is spilt.
+        """
+        model, limits, hours = self.site.model, self.site.case.limits, self.hours
+        size, tank_hours = model.size_kw, model.tank_kwh / model.size_kw
+        shortage, spill = self.slack("shortage", hours), self.slack("spill", hours if self._large else 1)
+        rate = surplus + shortage - spill
+        soc = self._accumulate("soc", (rate - model.tank_loss_kw / size) / tank_hours, 1.0)
+        taper = tank_hours * HOUR_S / TAPER_S  # as the trackers slow the tank near its limits
+        low, high = soc - swing * _SWING_HOURS / tank_hours, soc + swing * _SWING_HOURS / tank_hours
+        self.require(swing - rate, taper * (low - limits.soc_min + self.slack("under") / tank_hours))
+        self.require(rate + swing, taper * (limits.soc_max - high + self.slack("over") / tank_hours))
+        for direction, lines, limit in (
+            (-1, model.discharge_limits, limits.soc_min),
+            (+1, model.charge_limits, limits.soc_max),
+        ):
+            for a, b in lines:
+                if a + b * limit < 0 or abs(b) / size < taper:  # else the taper is the tighter
+                    self.require(direction * rate + swing, (a + b * soc) / size)
+        excess = self._accumulate("room", model.room_rise * size * shortage, model.room_decay)
+        self.require(model.room_c + excess, limits.room_max_c + self.slack("hot") * model.room_rise * size)
+        return soc
+
+    def _accumulate(self, name: str, gain: Any, decay: float) -> Any:
+        """A state at the end of each hour: written out in a small problem, a variable in a large one."""
+        start = self.parameter(f"{name}_start")
+        if self._large:
+            state = self.variable(name, self.hours)
+            self.require(state, decay * ca.vertcat(start, state[:-1]) + gain, equal=True)
+            return state
+        states = [start]
+        for hour in range(self.hours):
+            states.append(decay * states[-1] + gain[hour])
+        return ca.vertcat(*states[1:])
+
+    def charge_demand(self, demand: Any, rows: Sequence[list[int] | None]) -> None:
+        """Pay a demand charge on `demand`, a column of intervals, for each entry of `rows`.
+
+        An entry lists the intervals that its charge sees, or is None where they change from solve to solve.
+        """
+        excess = self.variable("excess", len(rows))
+        self.pay(self.parameter("rates", len(rows)) * (excess + 0.01 * excess**2))
+        for index, seen in enumerate(rows):
+            margin = demand - self.parameter(f"floor{index}", demand.numel())
+            self.require(margin if seen is None else margin[seen], excess[index])
+
+    def given(self, horizon: Horizon, found: list[Charge]) -> dict[str, Any]:
+        """The values of the parameters declared here."""
+        model = self.site.model
+        size, rates = model.size_kw, np.array([1e3 * charge.rate for charge in found])
+        floors = {
+            f"floor{index}": np.where(charge.mask, charge.floor_kw / size, _UNBINDING)
+            for index, charge in enumerate(found)
+        }
+        dearest = np.abs(horizon.price).max() + np.abs(horizon.credit).max()
+        return floors | {
+            "rates": rates,
+            "penalty": 2.0 * rates.sum() + 20.0 * dearest + 100.0,
+            "price": horizon.price,
+            "load": horizon.load_kw / size,
+            "fixed": horizon.curve[0] / size,
+            "linear": horizon.curve[1],
+            "square": horizon.curve[2] * size,
+            "soc_start": horizon.soc,
+            "room_start": (horizon.situation.room_c - model.room_c) * model.room_decay,
+        }
+
+    def chiller_bounds(self, horizon: Horizon) -> dict[str, tuple[Any, Any]]:
+        size = self.site.model.size_kw
+        least = 0.0 if self.site.chiller_may_stop else self.site.chiller_min_kw
+        free = {name: (-np.inf, np.inf) for name in ("soc", "room") if self._large}
+        return {"chiller": (least / size, horizon.available_kw / size)} | free
+
+
+def set_points(site: Site, shares: np.ndarray) -> np.ndarray:
+    """A solved chiller trajectory in kW. Where it may, a chiller that is asked for next to nothing stops."""
+    chiller_kw = shares * site.model.size_kw
+    stopped = site.chiller_may_stop & (chiller_kw < site.chiller_min_kw / 2)
+    return np.where(stopped, 0.0, np.maximum(chiller_kw, site.chiller_min_kw))
+
+
+class WarmStarted:
+    """Keeps a scheduler's last solution, shifted by an hour, as the start of its next solve."""
+
+    def __init__(self) -> None:
+        self.start: dict[str, list[float]] = {}
+
+    def state(self) -> dict[str, Any]:
+        return {"start": self.start}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        self.start = dict(state["start"])

@@ -1,0 +1,59 @@
+"""The demand guard: it watches the running demand interval, and caps the site's power before a new peak."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from pycosim.control.protocol import HOUR_S, STEPS_PER_HOUR, Hour, Plan
+from pycosim.control.site import Site
+
+_SPEND_STEPS = 15  # what the interval has to spare may be spent within a minute
+_REPAY_STEPS = 75  # what it has overspent is made good within five
+_MEAN_SIGNAL = 0.5  # of the absolute signal: a kWh not delivered loses the credit of this much bid
+
+
+class DemandGuard:
+    """Lets the site draw what it likes, as long as its baseline would still end the interval on target."""
+
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._steps = STEPS_PER_HOUR // site.slots_per_hour
+        self._left, self._spare = 0, 0.0
+
+    def start_hour(self, hour: Hour) -> None:
+        self._targets_kw = self._targets(hour.number, hour.plan, hour.peaks_kw)
+        self.upcoming_kw = self._targets(hour.number + 1, hour.upcoming, hour.peaks_kw)[0]
+        self._baseline_kw, self._left = hour.plan.baseline_kw, 0
+
+    def ceiling(self, i: int, total_kw: float) -> float:
+        """The most that step i may draw, given what the step before it drew."""
+        if self._left <= 1:
+            target_kw = self._targets_kw[i // self._steps]
+            self._level_kw = min(self._baseline_kw, target_kw)
+            left, spare = self._steps, (target_kw - self._level_kw) * self._steps
+        else:
+            left, spare = self._left - 1, self._spare + self._level_kw - total_kw
+        self._left, self._spare = left, spare
+        steps = _SPEND_STEPS if spare > 0.0 else _REPAY_STEPS
+        return self._level_kw + spare / (steps if steps < left else left)
+
+    def _targets(self, hour: int, plan: Plan, peaks_kw: Mapping[str, float]) -> list[float]:
+        """For each interval of an hour, the lowest target among the charges that cost more than the score."""
+        site = self._site
+        score_worth = 0.0
+        if plan.bid_kw:  # in $ for each kW taken off the interval's mean
+            outlook = site.forecaster.outlook(hour - 1, np.array([hour, hour + 1.0]) * HOUR_S)
+            credit = site.case.market.credit_rate(
+                outlook.capability_price, outlook.performance_price, outlook.mileage_ratio
+            )
+            score_worth = float(credit[0]) / 1e3 / site.slots_per_hour / _MEAN_SIGNAL
+        billed = site.billed_kw(peaks_kw)
+        targets = np.full(site.slots_per_hour, math.inf)
+        for term in site.demand_terms:
+            if term.rate > score_worth and term.key in plan.demand_targets_kw:
+                target = max(plan.demand_targets_kw[term.key], billed[term.key])
+                targets = np.where(term.mask[site.slots(hour, 1)], np.minimum(targets, target), targets)
+        return targets.tolist()

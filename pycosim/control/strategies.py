@@ -1,0 +1,65 @@
+"""The strategies by name, each put together from a scheduler and a tracker."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from pycosim.control.protocol import Scheduler, Strategy, Tracker
+from pycosim.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from pycosim.case import Case
+    from pycosim.control.site import Site
+
+STRATEGIES = ("BL", "BL+MM", "OPBL", "OPBL+MM", "JOINT")
+_LIMITED = ("BL+MM", "OPBL", "OPBL+MM")
+
+
+def canonical(name: str) -> str:
+    """A strategy's name as it is written in results, from any letter case."""
+    spelled = str(name).strip().upper()
+    if spelled not in STRATEGIES:
+        raise InputError(
+            f"There is no strategy {name!r}.{suggest(spelled, STRATEGIES)} The strategies: {', '.join(STRATEGIES)}."
+        )
+    return spelled
+
+
+def needs_baseline_peak(name: str, case: Case) -> bool:
+    """Whether the strategy's demand limit follows from a run of BL."""
+    return canonical(name) in _LIMITED and case.control.demand_limit_kw is None
+
+
+def make_strategy(name: str, site: Site, baseline_peak_kw: float | None = None) -> Strategy:
+    """One of `STRATEGIES`, ready to run."""
+    from pycosim.control.storage_priority import StoragePriority
+    from pycosim.control.tracking import PaperTracker
+
+    name, control = canonical(name), site.case.control
+    if name == "BL":
+        return Strategy(name, StoragePriority(site), PaperTracker(site))
+    if name == "JOINT":
+        from pycosim.control.joint import Joint
+        from pycosim.control.joint_tracking import JointTracker
+
+        return Strategy(name, Joint(site), JointTracker(site))
+
+    from pycosim.control.baseline import OptimalBaseline
+    from pycosim.control.reserve import Reserve
+
+    limit_kw = control.demand_limit_kw
+    if limit_kw is None:
+        if baseline_peak_kw is None:
+            raise ValueError(f"{name} needs control.demand_limit_kw or BL's peak")
+        limit_kw = baseline_peak_kw * (1.0 if name == "BL+MM" else control.demand_limit_share)
+    if name == "OPBL":
+        return Strategy(name, OptimalBaseline(site, limit_kw), PaperTracker(site), limit_kw)
+    baseline = StoragePriority(site, limit_kw) if name == "BL+MM" else OptimalBaseline(site, limit_kw)
+    return Strategy(name, Reserve(site, baseline, limit_kw), PaperTracker(site, held=True), limit_kw)
+
+
+def custom_strategy(name: str, site: Site, scheduler: Scheduler, tracker: Tracker | None = None) -> Strategy:
+    """A user's scheduler, with their tracker or the paper's."""
+    from pycosim.control.tracking import PaperTracker
+
+    return Strategy(name, scheduler, tracker or PaperTracker(site))
