@@ -1,0 +1,68 @@
+"""Many runs at once, each after the run of BL whose peak it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Protocol
+
+from pycosim.errors import PycosimError, RunError
+from pycosim.plant.log import log_tail
+from pycosim.results.claim import FMU_LOG, is_finished
+from pycosim.results.folder import open_run
+from pycosim.study.choice import BASELINE
+from pycosim.study.processes import CrashError
+from pycosim.study.running import Job
+
+
+class Workers(Protocol):
+    """Where jobs run: a `Pool`, or a Dask cluster."""
+
+    def submit(self, key: Hashable, task: Job) -> None: ...
+
+    def outcomes(self) -> Iterator[tuple[Any, Any]]: ...
+
+
+def carry_out(jobs: Sequence[Job], workers: Workers) -> Iterator[tuple[Any, Any]]:
+    """Yield each job's folder as it ends, with its PycosimError or None. Finished runs are not run again.
+
+    Outcomes of other tasks that the workers have are passed on as they are.
+    """
+    by_folder = {job.folder: job for job in jobs}
+    awaiting: dict[Path | None, list[Job]] = {}
+    for job in jobs:
+        awaiting.setdefault(job.baseline, []).append(job)
+
+    def start(job: Job) -> Iterator[tuple[Any, Any]]:
+        if _is_done(job):
+            yield from ended(job, None)
+        elif job.baseline is None:
+            workers.submit(job.folder, job)
+        else:
+            workers.submit(
+                job.folder, replace(job, baseline_peak_kw=open_run(job.baseline).summary["peak_kw"])
+            )
+
+    def ended(job: Job, error: PycosimError | None) -> Iterator[tuple[Any, Any]]:
+        if isinstance(error, CrashError):
+            error = RunError(f"{error}{log_tail(job.folder / FMU_LOG)}")
+        yield job.folder, error
+        for waiting in awaiting.get(job.folder, ()):
+            if error is None or _is_done(waiting):
+                yield from start(waiting)
+            else:
+                yield (
+                    waiting.folder,
+                    RunError(f"Its demand limit follows from {BASELINE}, which failed: {error}"),
+                )
+
+    for job in sorted(awaiting[None], key=lambda job: job.folder not in awaiting):
+        yield from start(job)
+    for key, outcome in workers.outcomes():
+        yield from ended(by_folder[key], outcome) if key in by_folder else [(key, outcome)]
+
+
+def _is_done(job: Job) -> bool:
+    """Whether the run has finished. The user's own controller must be made before that can be told."""
+    return job.choice.maker is None and is_finished(job.folder)

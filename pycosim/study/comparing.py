@@ -1,0 +1,124 @@
+"""Several strategies on one case, side by side."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pycosim.case import Case, with_overrides
+from pycosim.errors import InputError, PycosimError
+from pycosim.results.claim import HINDSIGHT, Claim, write_json, writing
+from pycosim.study.batch import carry_out
+from pycosim.study.choice import BASELINE, Choice, Maker, distinct
+from pycosim.study.processes import Pool, usable_cores
+from pycosim.study.running import BASELINE_FOLDER, Job, Progress, site_of
+from pycosim.study.setup import Setup, prepare
+
+if TYPE_CHECKING:
+    from pycosim.results.comparison import Comparison
+
+_JOINT = "JOINT"
+_FIXED_FREQUENCY = "yardsticks/JOINT-fixed-frequency"
+
+logger = logging.getLogger(__name__)
+
+
+def compare(
+    case: Case,
+    strategies: Iterable[str | Maker] | Mapping[str, str | Maker] | None,
+    out: str | os.PathLike[str],
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Run the strategies (None: all of pycosim's), each in a process of its own and into `out/<name>`.
+
+    A mapping gives names to your own. A run that fails is listed in the comparison; if all do, it is an error.
+    """
+    from pycosim.results.comparison import write_comparison
+    from pycosim.results.report import write_report
+
+    choices, folder = _choices(strategies), Path(out).absolute()
+    names = [choice.name for choice in choices]
+    claim = Claim(folder, "comparison", resume, overwrite)
+    claim.check_early()
+    setup = prepare(case)
+    jobs = _jobs(setup, choices, folder)
+    with claim.held():
+        claim.check_identity(setup.identity)
+        for job in jobs:
+            if job.choice.maker is None:
+                Claim(job.folder, "run", resume, overwrite).check_identity(job.identity)
+        claim.begin(setup.identity, [job.folder.relative_to(folder).as_posix() for job in jobs])
+        errors = _run_all(jobs, folder, setup if _JOINT in names else None, progress)
+        failures = {name: errors[folder / name] for name in names if folder / name in errors}
+        if len(failures) == len(names):
+            first = failures[names[0]]
+            raise type(first)(f"{names[0]} failed{', as did the others' * (len(names) > 1)}. {first}")
+        with writing(folder):
+            comparison = write_comparison(folder, names, {name: str(e) for name, e in failures.items()})
+            write_report(folder)
+    return comparison
+
+
+def _choices(strategies: Iterable[str | Maker] | Mapping[str, str | Maker] | None) -> list[Choice]:
+    from pycosim.control.strategies import STRATEGIES
+
+    if isinstance(strategies, Mapping):
+        choices = [Choice.of(strategy, name) for name, strategy in strategies.items()]
+    elif isinstance(strategies, str):
+        choices = [Choice.of(name.strip()) for name in strategies.split(",")]
+    else:
+        choices = [Choice.of(strategy) for strategy in (STRATEGIES if strategies is None else strategies)]
+    if not choices:
+        raise InputError(f"Name at least one strategy: {', '.join(STRATEGIES)}.")
+    return distinct(choices)
+
+
+def _jobs(setup: Setup, choices: list[Choice], folder: Path) -> list[Job]:
+    has_baseline = Choice(BASELINE) in choices
+    baseline = folder / (BASELINE if has_baseline else BASELINE_FOLDER)
+    jobs = [
+        Job(c.name, setup, c, folder / c.name, baseline if c.needs_baseline(setup.case) else None)
+        for c in choices
+    ]
+    if not has_baseline and any(job.baseline for job in jobs):
+        jobs.append(Job(f"{BASELINE} (for its peak)", setup, Choice(BASELINE), baseline))
+    if Choice(_JOINT) in choices:
+        fixed = replace(setup, case=with_overrides(setup.case, {"control.free_frequency": False}))
+        jobs.append(Job(f"{_JOINT} (fixed frequency)", fixed, Choice(_JOINT), folder / _FIXED_FREQUENCY))
+    return jobs
+
+
+def _run_all(
+    jobs: list[Job], folder: Path, hindsight_of: Setup | None, progress: Progress | None
+) -> dict[Path, PycosimError]:
+    """Run the jobs, and work out the hindsight optimum if it is wanted. Returns the errors by folder."""
+    errors, hindsight = {}, folder / HINDSIGHT
+    with Pool(usable_cores(), progress) as pool:
+        if hindsight_of and not hindsight.exists():
+            pool.submit(hindsight, partial(_hindsight, hindsight_of))
+        for path, outcome in carry_out(jobs, pool):
+            if isinstance(outcome, PycosimError):
+                errors[path] = outcome
+            elif path == hindsight:
+                with writing(folder):
+                    hindsight.parent.mkdir(exist_ok=True)
+                    write_json(hindsight, outcome)
+    for path in (hindsight, folder / _FIXED_FREQUENCY):
+        if path in errors and folder / _JOINT not in errors:
+            logger.warning("The yardstick %s is left out. %s", path.stem, errors[path])
+    return errors
+
+
+def _hindsight(setup: Setup, _progress: Progress) -> dict[str, Any]:
+    from pycosim.control.hindsight import hindsight
+
+    site = site_of(setup)
+    return {"free_frequency": hindsight(site, True), "fixed_frequency": hindsight(site, False)}

@@ -1,0 +1,169 @@
+"""Jobs on a Dask cluster.
+
+Each job runs in a child process of its Dask worker, so that a crashing FMU costs the cluster nothing. The local
+cluster's jobs write straight into their folders. An existing cluster gets the FMU and the inputs as data, and
+sends the files back.
+"""
+
+from __future__ import annotations
+
+import logging
+import pickle
+import tempfile
+import uuid
+import warnings
+from collections.abc import Hashable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+import cloudpickle
+import distributed
+
+import pycosim
+from pycosim.errors import InputError, PycosimError, RunError
+from pycosim.files import atomic
+from pycosim.results.claim import FMU_LOG, MANIFEST, Claim, writing
+from pycosim.results.folder import HOURLY, PART, SUMMARY, TRACE, part_files
+from pycosim.study.processes import Pool, usable_cores
+from pycosim.study.running import Job
+
+LOOPBACK = "127.0.0.1"
+_CONNECT_TIMEOUT_S = 10
+_RETURNED = (MANIFEST, FMU_LOG, HOURLY, SUMMARY)  # the summary last: it marks a run as finished
+
+logger = logging.getLogger(__name__)
+
+
+class Cluster:
+    """The scheduler at `address`, or this machine's cores. A context manager."""
+
+    def __init__(self, address: str | None) -> None:
+        self._address = address
+        self._parcels: dict[Hashable, distributed.Future] = {}
+        self._jobs: dict[str, tuple[Hashable, Job]] = {}
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            self._client = stack.enter_context(_connect(self._address or _local_cluster(stack)))
+            if self._address and not self._client.nthreads():
+                logger.warning("The scheduler at %s has no workers yet; waiting for one.", self._address)
+            self._completed = distributed.as_completed(loop=self._client.loop)
+            self._resources = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._resources.close()
+
+    def submit(self, key: Hashable, task: Job) -> None:
+        setup = task.setup
+        bare = replace(task, setup=replace(setup, inputs=None))  # type: ignore[arg-type]
+        inputs = self._parcel(id(setup.inputs), lambda: pickle.dumps(setup.inputs))
+        fmu = self._parcel(setup.spec.fmu_hash, setup.spec.fmu.read_bytes) if self._address else None
+        name = f"run-{uuid.uuid4().hex}"
+        self._jobs[name] = key, task
+        arguments = pycosim.__version__, cloudpickle.dumps(bare), inputs, fmu
+        self._completed.add(self._client.submit(_work, *arguments, key=name))
+
+    def _parcel(self, key: Hashable, content: Any) -> distributed.Future:
+        """Sent once, as a task: unlike scattered data, the scheduler can make it again if a worker dies."""
+        if key not in self._parcels:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._parcels[key] = self._client.submit(bytes, content(), key=f"parcel-{uuid.uuid4().hex}")
+        return self._parcels[key]
+
+    def outcomes(self) -> Iterator[tuple[Any, Any]]:
+        for future in self._completed:
+            key, job = self._jobs.pop(future.key)
+            try:
+                error, files = future.result()
+            except CancelledError:
+                raise RunError(
+                    "The Dask scheduler has gone, or cancelled the sweep. Run it again to carry on."
+                ) from None
+            except Exception as failure:  # such as workers that die again and again, or lack pycosim
+                error, files = RunError(f"Dask could not run it: {type(failure).__name__}: {failure}"), {}
+            future.release()
+            if files:
+                _store(job, files)
+            yield key, error
+
+
+def _local_cluster(stack: ExitStack) -> distributed.LocalCluster:
+    """One worker with a thread for each core. Its threads only wait for their child processes."""
+    ports = {"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
+    scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="pycosim-dask-"))
+    cluster = distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=usable_cores(),
+        processes=False,
+        protocol="tcp://",
+        host=LOOPBACK,
+        scheduler_port=0,
+        scheduler_kwargs=ports,
+        dashboard_address=ports["dashboard_address"],
+        worker_dashboard_address=None,
+        memory_limit=0,
+        local_directory=scratch,
+        silence_logs=logging.CRITICAL,
+    )
+    return stack.enter_context(cluster)
+
+
+def _connect(where: str | distributed.LocalCluster) -> distributed.Client:
+    try:
+        return distributed.Client(where, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(
+            f"Cannot reach a Dask scheduler at {where}: {str(error).rstrip('.')}. "
+            "Give the address that `dask scheduler` prints, as in tcp://127.0.0.1:8786."
+        ) from None
+
+
+def _work(
+    version: str, bare_job: bytes, inputs: bytes, fmu: bytes | None
+) -> tuple[PycosimError | None, dict[str, bytes]]:
+    """On a Dask worker: run a job, and return its error and, if the FMU was shipped, its files."""
+    if version != pycosim.__version__:
+        return RunError(f"The Dask worker has pycosim {pycosim.__version__}; install {version} there."), {}
+    job: Job = pickle.loads(bare_job)
+    setup = replace(job.setup, inputs=pickle.loads(inputs))
+    if fmu is None:
+        return _in_child(replace(job, setup=setup)), {}
+    with tempfile.TemporaryDirectory(dir=distributed.get_worker().local_directory) as scratch:
+        spec, folder = replace(setup.spec, fmu=Path(scratch, setup.spec.fmu.name)), Path(scratch, "run")
+        spec.fmu.write_bytes(fmu)
+        error = _in_child(replace(job, setup=replace(setup, spec=spec), folder=folder))
+        paths = [*part_files(folder).values(), *(folder / name for name in _RETURNED)]
+        return error, {p.relative_to(folder).as_posix(): p.read_bytes() for p in paths if p.exists()}
+
+
+def _in_child(job: Job) -> PycosimError | None:
+    worker = distributed.get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+
+    def stop_if_unwanted(*_: object) -> None:
+        if task.state == "cancelled" or worker.status in (
+            distributed.Status.closing,
+            distributed.Status.closed,
+        ):
+            raise CancelledError
+
+    with Pool(1, stop_if_unwanted) as pool:
+        pool.submit(None, job)
+        return next(pool.outcomes())[1]
+
+
+def _store(job: Job, files: dict[str, bytes]) -> None:
+    """Put the files that a worker sent in the place of whatever an earlier try left."""
+    parts = [name for name in files if PART.fullmatch(name.removeprefix(f"{TRACE}/"))]
+    claim = Claim(job.folder, "run", overwrite=True)
+    with claim.held(), writing(job.folder):
+        claim.begin(job.identity)
+        (job.folder / TRACE).mkdir(exist_ok=True)
+        for name in (*parts, *(name for name in _RETURNED if name in files)):
+            with atomic(job.folder / name) as scratch:
+                scratch.write_bytes(files[name])
