@@ -22,9 +22,9 @@ INTRODUCTION = """\
 
 <!-- Written by scripts/write_case_reference.py from the schema. Edit those, not this page. -->
 
-A case is a [TOML](https://toml.io) file. Whatever it leaves out takes the default below. † marks an assumption:
-a figure that the paper does not give, or a market rule that is uncertain. An unknown key, or a value of the
-wrong kind, is an error.
+A case is a [TOML](https://toml.io) file. Whatever it leaves out takes the default below.
+† marks an assumption: a figure that the paper does not give, or a market rule that is uncertain.
+An unknown key, or a value of the wrong kind, is an error.
 
 Paths are relative to the case file. Write them with `/`, or in single quotes if they hold a `\\`.
 

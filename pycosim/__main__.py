@@ -1,0 +1,6 @@
+"""`python -m pycosim`."""
+
+from pycosim.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,96 @@
+"""A new study's folder: a commented case, synthetic data, and a copy of the Modelica to edit."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+from pycosim.case import Case, load_case, schema
+from pycosim.case.problems import as_toml
+from pycosim.compiler.sources import package_files
+from pycosim.errors import InputError
+from pycosim.files import bundled_library
+from pycosim.inputs import write_example
+
+_ENTRIES = ("data", "modelica", "case.toml")  # the case comes last: a study that has one is whole
+
+_HEAD = """\
+# A pycosim case. Whatever is not set takes its default; docs/case.md lists every key.
+# Paths are relative to this file. Write them with /, on Windows too.
+format_version = 1
+name = "Synthetic example"
+"""
+_INPUTS_NOTE = """\
+[inputs]
+# These files hold synthetic data. Name your own in their place, as they were downloaded or exported,
+# set [period] to dates that they cover, and see with `pycosim check` how they are read.
+"""
+_PLANT = """\
+[plant]
+model = "lumped"      # or "buildings", which needs OpenModelica
+library = "modelica"  # your copy; an edit takes effect at the next run
+# fmu = "my-plant.fmu"  # a ready FMU, in place of the model
+
+[plant.parameters]
+# Any parameter of modelica/DataCenter/Data/Design.mo, in SI units.
+# COP_nominal = 6.2
+# ETan_nominal = 4.0e10  # the tank's capacity in J; 1 kWh is 3.6e6 J
+"""
+_COMMON_KEYS = {
+    "servers": ("count",),
+    "limits": ("room_max_c", "response_ms"),
+    "tariff": ("demand_charge", "demand_interval_minutes", "peak_so_far_kw", "energy_adder"),
+    "market": ("rules",),
+    "control": ("forecast", "free_frequency"),
+}
+
+
+def write_study(folder: Path) -> Path:
+    """Write a new study into `folder`, beside whatever else is there, and return its case file."""
+    if taken := [name for name in _ENTRIES if os.path.lexists(folder / name)]:
+        raise InputError(
+            f"{folder} already has {', '.join(reversed(taken))}, which init would replace. Name a new folder."
+        )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".init-", dir=folder) as name:
+            draft = Path(name)
+            _write_entries(draft)
+            for entry in _ENTRIES:
+                (draft / entry).rename(folder / entry)
+    except OSError as error:
+        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"Cannot write a study into {folder}: {reason}. Name another folder.") from None
+    return folder / "case.toml"
+
+
+def _write_entries(folder: Path) -> None:
+    case, library = load_case(), bundled_library()
+    for file in package_files(library, "*"):  # file by file, since an installed copy may be read-only
+        copy = folder / "modelica" / file.relative_to(library)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, copy)
+    inputs = "".join(f"{name} = {as_toml(source)}\n" for name, source in write_example(folder, case).items())
+    tables = [
+        _HEAD,
+        _table(case, "period", ("start", "hours", "timezone")),
+        _INPUTS_NOTE + inputs,
+        _PLANT,
+        *(_table(case, table, keys) for table, keys in _COMMON_KEYS.items()),
+    ]
+    (folder / "case.toml").write_text("\n".join(tables), encoding="utf-8")
+
+
+def _table(case: Case, table: str, keys: tuple[str, ...]) -> str:
+    """The keys at their defaults, each under its description."""
+    section = getattr(case, table)
+    text = f"[{table}]\n"
+    for key in keys:
+        field = type(section).model_fields[key]
+        choices = " | ".join(map(as_toml, schema.choices(schema.alternatives(field.annotation))))
+        note = ", ".join(filter(None, [choices, schema.notes(field).get("unit")]))
+        text += f"# {field.description}\n{key} = {as_toml(getattr(section, key))}"
+        text += f"  # {note}\n" if note else "\n"
+    return text
