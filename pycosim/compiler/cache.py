@@ -56,7 +56,7 @@ def _key(job: Job, compiler: str, versions: dict[str, str]) -> str:
         sorted(job.modifiers.items()),
         compiler,
         sorted(versions.items()),
-        [file_hash(file) for file in own_code],
+        [file_hash(file) for file in (*own_code, Path(__file__).with_name("toolchain.py"))],
         sys.platform,
         platform.machine(),
     ]

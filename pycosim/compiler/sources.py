@@ -12,8 +12,8 @@ from pycosim.errors import BuildError, InputError, suggest
 ALIASES = {"lumped": "DataCenter.Plant", "buildings": "DataCenterBuildings.Plant"}
 
 _NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", re.ASCII)
-_STRING_OR_COMMENT = re.compile(r'"(?:[^"\\]|\\.)*"|//[^\n]*|/\*.*?\*/', re.DOTALL)
-_DECLARED_LIBRARY = re.compile(r"(\w+)\s*\(\s*version\s*=")
+STRING_OR_COMMENT = re.compile(r'"(?:[^"\\]|\\.)*"|//[^\n]*|/\*.*?\*/', re.DOTALL)
+_DECLARED_LIBRARY = re.compile(r"\b(?!annotation\b)(\w+)\s*\(\s*version\s*=")
 _WELL_KNOWN_LIBRARIES = ("Modelica", "Buildings")
 
 
@@ -51,7 +51,11 @@ def find_sources(model: str, library: Path) -> Sources:
         raise _unknown(model, library, available)
     packages = tuple(available[name] for name in needed)
     return Sources(
-        model, library, packages, tuple(sorted(outside - {"uses", *available})), digest.hexdigest()
+        model,
+        library,
+        packages,
+        tuple(sorted(outside - {"conversion", "from", *available})),
+        digest.hexdigest(),
     )
 
 
@@ -86,7 +90,7 @@ def _read(file: Path) -> bytes:
 
 
 def _code(content: bytes) -> str:
-    return _STRING_OR_COMMENT.sub(" ", content.decode(errors="replace")) + "\n"
+    return STRING_OR_COMMENT.sub(" ", content.decode(errors="replace")) + "\n"
 
 
 def _mentions(code: str, package: str) -> bool:

@@ -1,0 +1,102 @@
+"""Run rumoca on a model, and turn its failures into messages that name file and line."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from pycosim.compiler.backend import Job
+from pycosim.compiler.embedded import tree
+from pycosim.compiler.embedded.flat import read_flat
+from pycosim.compiler.embedded.source_text import SourceText
+from pycosim.errors import BuildError, InputError, PycosimError
+
+_WRAPPER = "PycosimWrapper"
+
+# A process of its own, so that a crash is a message, file names are relative, and rumoca's parse cache,
+# which trusts time stamps, starts empty.
+_SCRIPT = """
+import json, sys, rumoca
+request = json.load(sys.stdin)
+try:
+    model = rumoca.Session(roots=request["roots"]).loads(request["source"], model=request["model"])
+    reply = {"flat": model.to_dict("flat")}
+except rumoca.RumocaError as error:
+    found = [d for file in request["files"] for d in rumoca.validate(file) if d.level == "error"]
+    reply = {"error": str(error), "syntax": [d.message for d in found]}
+json.dump(reply, sys.stdout)
+"""
+
+
+def flatten(job: Job, text: SourceText, folder: Path) -> tree.Model:
+    """The job's model, flat. `text` must lie in `folder`."""
+    whole = {name: value for name, value in job.modifiers.items() if "[" not in name}
+    request = {
+        "roots": text.roots,
+        "files": list(text.originals),
+        "model": _WRAPPER,
+        # As a partial model it escapes rumoca's bare count of equations; ours names what is left over.
+        "source": "partial " + Job(job.sources, whole).wrapper(_WRAPPER),
+    }
+    reply = _run(request, folder)
+    if "flat" in reply:
+        return read_flat(reply["flat"], text)
+    raise _explain(reply, job, text)
+
+
+def _run(request: dict[str, Any], folder: Path) -> dict[str, Any]:
+    cache = str(folder / "cache")
+    done = subprocess.run(
+        [sys.executable, "-P", "-c", _SCRIPT],
+        input=json.dumps(request).encode(),
+        capture_output=True,
+        cwd=folder,
+        env=os.environ
+        | {"XDG_CACHE_HOME": cache, "LOCALAPPDATA": cache, "NO_COLOR": "1"}
+        | {"PYTHONPATH": os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)},
+    )
+    if done.returncode:
+        last_line = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise tree.unsupported(f"this model: rumoca stopped with status {done.returncode} ({last_line})")
+    return json.loads(done.stdout)
+
+
+def _explain(reply: dict[str, Any], job: Job, text: SourceText) -> PycosimError:
+    model = job.sources.model
+    if reply["syntax"]:
+        return BuildError("\n".join(map(_syntax_error, reply["syntax"][:5])))
+    message = reply["error"].partition("\nRelated failures")[0].replace("\\", "/")
+    message = re.sub(rf"^(\w+ failed: )?{_WRAPPER} (failed in \w+|could not be compiled): ", "", message)
+    message = message.replace(_WRAPPER, model)
+    if job.modifiers and "final" in message:
+        names = ", ".join(map(repr, job.modifiers))
+        return InputError(f"Cannot set {names} in {model}: {message}. Set what it is computed from instead.")
+    place = ""
+    if located := re.search(r" \[([^\[\]]+\.mo):(\d+):\d+\]", message):
+        message = message.replace(located[0], "")
+        place = f"{located[1]}:{located[2]}" if located[1] in text.originals else ""
+    elif quoted := re.findall(r"['`]([A-Za-z_][\w.]*)['`]", message):
+        places = text.places_of(quoted[0])
+        if len(places) == 1:
+            place = places[0]
+        elif places:
+            message += f" ({quoted[0]} occurs at {', '.join(places[:6])}{', …' * (len(places) > 6)})"
+    outside = [name for name in job.sources.outside_libraries if re.search(rf"\b{name}\b", reply["error"])]
+    if outside or (job.sources.outside_libraries and "unresolved" in message):
+        libraries = " and ".join(job.sources.outside_libraries)
+        return tree.unsupported(f"outside libraries, and {model} uses {libraries} ({message})", place)
+    if re.search(r"unsupported|not (yet )?(supported|implemented)", message, re.IGNORECASE):
+        return tree.unsupported(f"this construct (rumoca: {message})", place)
+    return BuildError(f"{place or model}: {message}")
+
+
+def _syntax_error(report: str) -> str:
+    """rumoca's excerpt of the source, headed by the place."""
+    report = re.sub(r"^\w+\n\n", "", report).rstrip()
+    located = re.search(r"\[([^\[\]]+):(\d+):\d+\]", report)
+    return f"{located[1]}:{located[2]}: syntax error\n{report}" if located else report
