@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Sequence
 
 MISSING = "–"
 
 
-def number(value: float | None, decimals: int = 0, unit: str = "") -> str:
+def number(value: float | None, decimals: int = 0, unit: str = "", *, signed: bool = False) -> str:
     """With thousands separators, never "-0", and a dash for what does not exist."""
     if value is None or not math.isfinite(value):
         return MISSING
-    return f"{value:z,.{decimals}f}{unit}"
+    return f"{value:{'+' if signed else ''}z,.{decimals}f}{unit}"
 
 
 def dollars(value: float) -> str:
@@ -20,7 +21,7 @@ def dollars(value: float) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{count:,g} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"
 
 
 def duration(seconds: float) -> str:
@@ -37,3 +38,8 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """The lines of a table: the first column to the left, the others to the right."""
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     return ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip() for row in rows]
+
+
+def wrapped(paragraph: str) -> str:
+    """Broken into lines for a terminal. Paths and names stay whole."""
+    return textwrap.fill(paragraph, 100, break_long_words=False, break_on_hyphens=False)

@@ -8,6 +8,10 @@ import pytest
 
 from pycosim.case import Case, load_case
 from pycosim.inputs import Inputs, Series
+from pycosim.results.claim import HINDSIGHT, write_json
+from pycosim.results.comparison import FIXED_FREQUENCY, write_comparison
+from pycosim.results.folder import open_run
+from pycosim.results.recorder import Recorder
 from pycosim.results.summary import summarise
 
 
@@ -21,6 +25,18 @@ class MadeUp:
     def summarise(self, part_rows=21600, **keywords):
         parts = (self.trace[row : row + part_rows] for row in range(0, len(self.trace), part_rows))
         return summarise(parts, self.plans, self.case, self.inputs, **keywords)
+
+    def save(self, folder, name=None, **keywords):
+        folder.mkdir(parents=True, exist_ok=True)
+        recorder = Recorder(folder)
+        for hour, plan in enumerate(self.plans.to_dict("records")):
+            rows = self.trace[900 * hour : 900 * (hour + 1)]
+            recorder.add({column: rows[column].to_numpy() for column in rows}, plan)
+        recorder.save({}, None)
+        hourly, figures = self.summarise(**keywords)
+        case = self.case.model_dump(mode="json")
+        recorder.finish(hourly, {"strategy": name or folder.name, **figures, "case": case})
+        return open_run(folder)
 
 
 def make_up(hours=4, power_kw=1000.0, bid_kw=0.0, gain=1.0, late_steps=0, settings=None, **inputs):
@@ -61,3 +77,15 @@ def make_up(hours=4, power_kw=1000.0, bid_kw=0.0, gain=1.0, late_steps=0, settin
 @pytest.fixture(scope="session")
 def made_up():
     return make_up
+
+
+@pytest.fixture(scope="session")
+def compared(tmp_path_factory):
+    """BL at 1,000 kW, and JOINT at 800 kW (900 at fixed frequency) with a bid of 100 kW, for four hours."""
+    folder = tmp_path_factory.mktemp("compared")
+    make_up().save(folder / "BL")
+    make_up(power_kw=800, bid_kw=100, gain=0.7).save(folder / "JOINT", demand_limit_kw=850)
+    make_up(power_kw=900, bid_kw=100).save(folder / FIXED_FREQUENCY, "JOINT")
+    optima = {"free_frequency": {"total_cost": 6000}, "fixed_frequency": {"total_cost": 6800}}
+    write_json(folder / HINDSIGHT, optima)
+    return write_comparison(folder, ["JOINT", "BL"], {})

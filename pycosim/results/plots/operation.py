@@ -1,0 +1,174 @@
+"""What drove the site, and how it ran."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from pycosim.results.overview import MODES
+from pycosim.results.plots.style import FAINT, FONT, INK, LIMIT, label, legend, literal, panels
+from pycosim.results.plots.view import Moment, Result, View, regrouped
+
+_MODE_LOOKS = {
+    "M1 charging": "#332288",
+    "M2 tank only": "#AA4499",
+    "M3 tank and chiller": "#DDCC77",
+    "M4 chiller only": "#EEEEEE",
+}
+
+
+def inputs(result: Result, start: Moment = None, end: Moment = None) -> Figure:
+    """Prices, workload and weather, by the hour."""
+    view = View(result, start, end)
+    hourly = view.hourly(next(iter(view.runs)))
+    figure, grid = panels(4, sharex=True)
+    energy, regulation, workload, weather = grid[:, 0]
+
+    lines = {"Market": view.steps(energy, hourly["energy_price"], color=INK)}
+    if not np.allclose(hourly["energy_rate"], hourly["energy_price"]):
+        lines["Billed"] = view.steps(energy, hourly["energy_rate"], color=FAINT)
+        _key(energy, lines)
+    label(energy, "Energy price", "$/MWh")
+    prices = {
+        "Capability (RMCCP)": view.steps(regulation, hourly["capability_price"], color=INK),
+        "Performance (RMPCP)": view.steps(regulation, hourly["performance_price"], color=FAINT),
+    }
+    _key(regulation, prices)
+    label(regulation, "Regulation prices", "$/MWh")
+    view.line(workload, hourly["workload"].to_numpy() / 1000, 60, color=INK, marker="o" * (view.hours < 3))
+    workload.set_ylim(0, 1.1 * max(hourly["workload"].max() / 1000, 1e-3))
+    label(workload, "Workload", "1,000 requests/s")
+    view.line(weather, hourly["wet_bulb_c"].to_numpy(), 60, color=INK, marker="o" * (view.hours < 3))
+    label(weather, "Outdoor wet bulb", "°C")
+    view.time_axis(grid)
+    return figure
+
+
+def power(result: Result, start: Moment = None, end: Moment = None) -> Figure:
+    """Each strategy's demand, with its limit and its peak, in front of the baseline's."""
+    view = View(result, start, end)
+    minutes, baseline = view.case["tariff"]["demand_interval_minutes"], view.comparison.baseline
+    demand = {name: view.series(name, "p_total_kw", minutes) for name in view.runs}
+    by_day = view.hours > 62 * 24
+    figure, grid = panels(len(view.runs), height_in=_row_height(view), sharex=True, sharey=True)
+    entries: dict[str, Artist] = {
+        f"{minutes}-minute demand{': daily range' if by_day else ''}": Line2D([], [], color=INK)
+    }
+
+    def draw(axes: Axes, values: np.ndarray, colour: str) -> Artist:
+        if not by_day:
+            return view.steps(axes, values, minutes, color=colour)
+        low, high = (regrouped(values, 1440 // minutes, how) for how in ("min", "max"))
+        return axes.fill_between(view.centres(1440), low, high, color=colour, linewidth=0, alpha=0.8)
+
+    for axes, (name, run) in zip(grid[:, 0], view.runs.items(), strict=True):
+        if baseline is not None and name != baseline:
+            entries[f"{baseline}, for comparison"] = draw(axes, demand[baseline], "#cccccc")
+        draw(axes, demand[name], view.colours[name])
+        peak_kw, limit_kw = run.summary["peak_kw"], run.summary["demand_limit_kw"]
+        when = pd.Timestamp(run.summary["peak_time"]).tz_convert(view.timezone)
+        remark = f"peak {peak_kw:,.0f} kW on {when.day} {when:%b at %H:%M}"
+        if limit_kw is not None:
+            entries["Demand limit"] = axes.axhline(limit_kw, **LIMIT)
+            remark = f"limit {limit_kw:,.0f} kW; {remark}"
+        if view.start <= when < view.end:
+            at = view.centres(minutes)[demand[name].argmax()]
+            entries["Peak"] = axes.plot(at, peak_kw, "o", color=INK, markerfacecolor="none", markersize=7)[0]
+        axes.margins(y=0.12)
+        label(axes, name, "kW", remark)
+    view.time_axis(grid)
+    legend(figure, entries)
+    return figure
+
+
+def storage(result: Result, start: Moment = None, end: Moment = None) -> Figure:
+    """The chiller's set-point and what it delivered, beside the tank's state of charge."""
+    view = View(result, start, end)
+    figure, grid = panels(len(view.runs), 2, height_in=_row_height(view), sharex=True, sharey="col")
+    minutes = max(15, view.step_minutes)
+    for (chiller, tank), (name, colour) in zip(grid, view.colours.items(), strict=True):
+        delivered = chiller.fill_between(
+            view.centres(minutes), view.series(name, "q_chiller_kw", minutes), color="#dddddd", linewidth=0
+        )
+        view.line(chiller, view.series(name, "QChiSet_flow", minutes) / 1000, minutes, color=colour)
+        label(chiller, f"{name}: chiller set-point", "kW of cooling")
+        view.line(tank, 100 * view.series(name, "soc"), color=colour)
+        for bound in ("soc_min", "soc_max"):
+            limit = tank.axhline(100 * view.case["limits"][bound], **LIMIT)
+        tank.set_yticks([0, 50, 100])
+        label(tank, "Tank's state of charge", "%")
+    grid[0, 0].set_ylim(bottom=0)
+    view.time_axis(grid)
+    legend(figure, {"Cooling delivered by the chiller": delivered, "Limits": limit})
+    return figure
+
+
+def conditions(result: Result, start: Moment = None, end: Moment = None) -> Figure:
+    """Room temperature and response time with their extremes and limits, and the operating mode."""
+    view = View(result, start, end)
+    figure, grid = panels(3, height_in=1.45, gap_in=0.42, left_in=0.9, sharex=True)
+    room, response, modes = grid[:, 0]
+    limits, centres = view.case["limits"], view.centres()
+    entries: dict[str, Artist] = {}
+    for name, colour in view.colours.items():
+        band = {"color": colour, "alpha": 0.2, "linewidth": 0}
+        entries[name] = view.line(room, view.series(name, "t_room_c"), color=colour)
+        low, high = (view.series(name, f"t_room_c_{how}", how=how) for how in ("min", "max"))
+        room.fill_between(centres, low, high, **band)
+
+        # An overloaded queue has no bound: it is drawn at the top of the axis.
+        mean, high = view.series(name, "response_ms"), view.series(name, "response_ms_max", how="max")
+        mean, high = (np.fmin(values, 3 * limits["response_ms"]) for values in (mean, high))
+        view.line(response, mean, color=colour)
+        response.fill_between(centres, mean, high, **band)
+        if high.max() >= 3 * limits["response_ms"]:
+            label(response, "", "", f"cut off at {3 * limits['response_ms']:g} ms")
+    for axes, bound in ((room, "room_min_c"), (room, "room_max_c"), (response, "response_ms")):
+        entries["Limits"] = axes.axhline(limits[bound], **LIMIT)
+    label(room, "Room temperature", "°C")
+    label(response, "Response time", "ms")
+    _modes(modes, view)
+    view.time_axis(grid)
+    legend(figure, entries)
+    return figure
+
+
+def _modes(axes: Axes, view: View) -> None:
+    """A strip for each strategy, coloured by the mode that held longest in each step."""
+    palette, edges = np.array([to_rgb(colour) for colour in _MODE_LOOKS.values()]), view.edges()
+    for row, name in enumerate(view.runs):
+        longest = np.argmax([view.series(name, f"mode_{mode}") for mode in MODES], axis=0)
+        axes.pcolormesh(edges, [row - 0.4, row + 0.4], palette[longest][None], rasterized=True)
+    axes.set_yticks(range(len(view.runs)), [literal(name) for name in view.runs])
+    axes.set_ylim(len(view.runs) - 0.5, -0.5)
+    axes.grid(visible=False)
+    label(axes, "Mode", "")
+    _key(axes, {name: Patch(facecolor=c, edgecolor=FAINT, linewidth=0.5) for name, c in _MODE_LOOKS.items()})
+
+
+def _row_height(view: View) -> float:
+    return max(1.0, 2.2 / len(view.runs))
+
+
+def _key(axes: Axes, entries: dict[str, Line2D] | dict[str, Patch]) -> None:
+    """A legend for one panel, level with its title."""
+    axes.legend(
+        list(entries.values()),
+        list(entries),
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=len(entries),
+        frameon=False,
+        fontsize=FONT - 1,
+        borderaxespad=0,
+        borderpad=0.2,
+        handlelength=1.2,
+        handletextpad=0.5,
+        columnspacing=1.2,
+    )

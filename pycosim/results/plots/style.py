@@ -1,0 +1,143 @@
+"""What the figures share: size, colours, and axes in local time."""
+
+from __future__ import annotations
+
+import io
+import itertools
+from collections.abc import Iterable, Mapping
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+from matplotlib import dates, ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+WIDTH_IN = 7.5  # two columns of a journal page
+FONT = 9.5
+INK, FAINT, GRID = "#222222", "#a9a9a9", "#e9e9e9"
+LIMIT: dict[str, Any] = {"color": INK, "linestyle": (0, (4, 3)), "linewidth": 0.9}
+# Okabe and Ito's palette, which stays distinct to the colour-blind. Markers repeat what it says.
+_COLOURS = {"BL": "#555555", "BL+MM": "#E69F00", "OPBL": "#56B4E9", "OPBL+MM": "#0072B2", "JOINT": "#009E73"}
+_SPARE_COLOURS = ("#CC79A7", "#D55E00", "#882255", "#999933")
+MARKERS = "os^Dv<>PX"
+
+
+class Picture(Figure):
+    """A figure that a notebook shows although pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self, dpi=110)
+
+
+def png(figure: Figure, dpi: int) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=dpi, facecolor="white")
+    return stream.getvalue()
+
+
+def colours(names: Iterable[str]) -> dict[str, str]:
+    """A built-in strategy has the same colour everywhere; others take the spare ones in turn."""
+    spare = itertools.cycle(_SPARE_COLOURS)
+    return {name: _COLOURS.get(name) or next(spare) for name in names}
+
+
+def literal(text: object) -> str:
+    """Keep Matplotlib from reading a name as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def panels(
+    rows: int,
+    columns: int = 1,
+    *,
+    height_in: float = 1.15,
+    gap_in: float = 0.36,
+    left_in: float = 0.8,
+    **share: Any,
+) -> tuple[Figure, np.ndarray]:
+    """A grid of axes with room for a legend above. Fixed margins draw twice as fast as a layout engine's."""
+    top_in, bottom_in, right_in, between_in = 0.62, 0.68, 0.2, 0.78
+    total_in = top_in + rows * height_in + (rows - 1) * gap_in + bottom_in
+    width_in = (WIDTH_IN - left_in - right_in - (columns - 1) * between_in) / columns
+    figure = Picture(figsize=(WIDTH_IN, total_in), layout="none")
+    margins = {
+        "left": left_in / WIDTH_IN,
+        "right": 1 - right_in / WIDTH_IN,
+        "top": 1 - top_in / total_in,
+        "bottom": bottom_in / total_in,
+        "hspace": gap_in / height_in,
+        "wspace": between_in / width_in,
+    }
+    grid = figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins, **share)
+    for axes in grid.flat:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.spines[["left", "bottom"]].set_color(FAINT)
+        axes.tick_params(labelsize=FONT - 1, color=FAINT, length=3)
+        axes.grid(color=GRID, linewidth=0.7)
+        axes.set_axisbelow(True)
+        axes.yaxis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_formatter(thousands())
+    return figure, grid
+
+
+def thousands() -> ticker.Formatter:
+    return ticker.FuncFormatter(lambda value, _: f"{round(value, 9):z,.9g}")
+
+
+def label(axes: Axes, title: str, unit: str, remark: str = "") -> None:
+    """A title at the left, a remark at the right, and the unit on the y axis."""
+    axes.set_title(literal(title), loc="left", y=1, pad=4, fontsize=FONT, fontweight="bold")
+    if remark:
+        axes.set_title(literal(remark), loc="right", y=1, pad=4, fontsize=FONT - 1)
+    axes.set_ylabel(literal(unit), fontsize=FONT)
+    width_in = axes.get_position().width * WIDTH_IN
+    axes.yaxis.set_label_coords(-0.52 / width_in, 0.5)
+
+
+def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
+    figure.legend(
+        list(entries.values()),
+        [literal(name) for name in entries],
+        loc="upper center",
+        ncols=min(len(entries), 7),
+        frameon=False,
+        fontsize=FONT - 1,
+        columnspacing=1.3,
+        handletextpad=0.5,
+        borderaxespad=0.2,
+    )
+
+
+def days(times: pd.DatetimeIndex | pd.Timestamp) -> Any:
+    """Instants as Matplotlib's date numbers."""
+    return dates.date2num(times.tz_convert(None).to_numpy())
+
+
+class _DateTicks(dates.AutoDateLocator):
+    """Axes that share these ticks ask for them many times in one drawing, and working them out is slow."""
+
+    _known: tuple[tuple[float, ...], Any] = ((), None)
+
+    def __call__(self) -> Any:
+        assert self.axis is not None
+        if self._known[0] != (view := tuple(self.axis.get_view_interval())):
+            self._known = view, super().__call__()
+        return self._known[1]
+
+
+def local_time(grid: np.ndarray, start: pd.Timestamp, end: pd.Timestamp, timezone: str) -> None:
+    """Make the shared x axis of a grid run from `start` to `end` on the local clock."""
+    zone, narrow = ZoneInfo(timezone), grid.shape[1] > 1
+    ticks = _DateTicks(tz=zone, minticks=2, maxticks=6 if narrow else 10)
+    ticks.intervald[dates.DAILY] = [1, 2, 4, 7, 14]
+    formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+    at_zero = ["%Y", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
+    shared = grid[0, 0]
+    shared.xaxis.set_major_locator(ticks)
+    shared.xaxis.set_major_formatter(dates.ConciseDateFormatter(ticks, zone, formats, None, at_zero, False))
+    shared.set_xlim(days(start), days(end))
+    for axes in grid[-1]:
+        axes.set_xlabel(f"Local time ({timezone})", fontsize=FONT)
