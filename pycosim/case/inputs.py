@@ -30,7 +30,7 @@ def _is_pandas(value: Any) -> bool:
     return hasattr(value, "iloc") and hasattr(value, "index")
 
 
-def _spelled_out(source: Any) -> Any:
+def spelled_out(source: Any) -> Any:
     """A bare path, list of paths or DataFrame stands for a table with that one key."""
     if _is_pandas(source):
         return {"data": source}
@@ -73,7 +73,7 @@ class Source(Section):
     @model_validator(mode="before")
     @classmethod
     def _short_form(cls, given: Any) -> Any:
-        return _spelled_out(given)
+        return spelled_out(given)
 
     @field_validator("file", mode="before")
     @classmethod
@@ -213,7 +213,12 @@ class InputsSection(Section):
     )
     weather_forecast: WeatherSource | None = setting(None, "Causal runs: your own forecast of the weather.")
     forecast_issue_hour: int = setting(
-        14, "Local hour at which your forecasts for the next day become known.", "h", assumption=True, ge=0, le=24
+        14,
+        "Local hour at which your forecasts for the next day become known.",
+        "h",
+        assumption=True,
+        ge=0,
+        le=24,
     )
     seed: int = setting(0, "Seed of the synthetic data.", ge=0)
 
@@ -222,7 +227,7 @@ class InputsSection(Section):
     def _synthetic_without_files(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             return given
-        sources = {name: _spelled_out(given.get(name, {})) for name in REQUIRED_INPUTS}
+        sources = {name: spelled_out(given.get(name, {})) for name in REQUIRED_INPUTS}
         if all(isinstance(s, Mapping) and not {"file", "data"} & s.keys() for s in sources.values()):
             return {**given, **{name: {"synthetic": True, **source} for name, source in sources.items()}}
         if missing := [name for name in REQUIRED_INPUTS if name not in given]:

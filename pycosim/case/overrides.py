@@ -7,7 +7,7 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from pycosim.case.inputs import _spelled_out as spelled_out
+from pycosim.case.inputs import spelled_out as spelled_out
 from pycosim.case.schema import Key, dotted
 from pycosim.errors import InputError
 

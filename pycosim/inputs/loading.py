@@ -2,44 +2,177 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import Any
+import hashlib
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pycosim.case.inputs import REQUIRED_INPUTS
+from pycosim.case.inputs import Source, frame_hash
+from pycosim.case.period import zone
+from pycosim.errors import InputError
 from pycosim.files import file_hash
-from pycosim.inputs.series import DAY, LOOK_AHEAD, Inputs, Series
+from pycosim.inputs import synthetic
+from pycosim.inputs.reading.samples import Reading
+from pycosim.inputs.series import DAY, HOUR, LOOK_AHEAD, Inputs, Series
+
+if TYPE_CHECKING:
+    from pycosim.case import Case
+
+FORECAST = "_forecast"
+_SYNTHETIC_HISTORY = 28 * DAY
+_SYNTHETIC_SIGNAL_HISTORY = 7 * HOUR
+
+logger = logging.getLogger(__name__)
 
 
-def load_inputs(case: Any) -> Inputs:
-    """Read every input of a case."""
-    import pandas as pd
-    import psychrolib
+@dataclass
+class Loaded:
+    """One entry of [inputs]: its series, or what kept it from being read."""
 
-    sources, end = case.inputs, case.period.hours * 3600
+    reading: Reading
+    series: dict[str, Series] = field(default_factory=dict)
+    problem: str | None = None
 
-    def read(source: Any, column: str, interpolated: bool = False) -> Series:
-        table = pd.read_csv(source.file[0], engine="pyarrow")
-        name = table.columns[0]
-        stamps = pd.to_datetime(table[name]).dt.tz_localize("UTC" if "utc" in name else case.period.timezone)
-        times = stamps.dt.as_unit("s").astype("int64").to_numpy() - case.period.start_epoch
-        values, step = table[column].to_numpy(float), int(times[1] - times[0])
-        lacking = max(0, (end + LOOK_AHEAD - times[-1]) // step)
-        return Series(times[0], step, np.r_[values, np.resize(values[-DAY // step :], lacking)], interpolated)
 
-    signal = read(sources.regulation_signal, "regd")
-    workload = read(sources.workload, "requests", True)
-    scale = sources.workload.peak_rate / workload.at(np.arange(0, end + 1, 3600)).max()
-    dry, humidity = read(sources.weather, "temp_c", True), read(sources.weather, "rh_pct", True)
-    psychrolib.SetUnitSystem(psychrolib.SI)
-    wet = [psychrolib.GetTWetBulbFromRelHum(t, h / 100, 101325) for t, h in zip(dry.values, humidity.values)]
-    return Inputs(
-        energy_price=read(sources.energy_price, "total_lmp_rt"),
-        capability_price=read(sources.regulation_price, "rmccp"),
-        performance_price=read(sources.regulation_price, "rmpcp"),
-        signal=replace(signal, values=-signal.values),
-        workload=replace(workload, values=workload.values * scale),
-        wet_bulb=replace(dry, values=np.array(wet)),
-        hashes={name: file_hash(getattr(sources, name).file[0]) for name in REQUIRED_INPUTS},
+def load_inputs(case: Case) -> Inputs:
+    """Read or generate every input of a case. Raises InputError, which lists every problem."""
+    loaded = load_each(case)
+    if problems := [each.problem for each in loaded.values() if each.problem]:
+        raise InputError(
+            problems[0]
+            if len(problems) == 1
+            else "\n  ".join([f"{len(problems)} inputs have problems:", *problems])
+        )
+    warnings = tuple(
+        f"inputs.{key}: {text}" for key, each in loaded.items() for text in each.reading.warnings
     )
+    for warning in warnings:
+        logger.warning("%s", warning)
+    made_up = tuple(key for key, each in loaded.items() if each.reading.synthetic)
+    notes = [note for each in loaded.values() for note in each.reading.notes]
+    if made_up:
+        notes.insert(0, f"Synthetic data: {', '.join(key.replace('_', ' ') for key in made_up)}.")
+    actual: dict[str, Any] = {}
+    forecasts: dict[str, Series] = {}
+    for key, each in loaded.items():
+        (forecasts if key.endswith(FORECAST) else actual).update(each.series)
+    return Inputs(
+        **actual,
+        forecasts=forecasts,
+        synthetic_inputs=made_up,
+        hashes={key: _hash(each) for key, each in loaded.items()},
+        notes=tuple(dict.fromkeys(notes)),
+        warnings=warnings,
+    )
+
+
+def load_each(case: Case) -> dict[str, Loaded]:
+    """Every entry of [inputs], by its key. One that fails does not stop the others."""
+    start = case.period.start_epoch
+    loaded = {}
+    for key, source in case.inputs:
+        if isinstance(source, Source):
+            each = loaded[key] = Loaded(
+                Reading(source, zone(case.period.timezone), start, start + case.period.hours * HOUR)
+            )
+            try:
+                each.series = (
+                    _generate(key, each.reading, case) if source.synthetic else _reader(key)(each.reading)
+                )
+            except InputError as error:
+                each.problem = f"inputs.{key}: {error}"
+    if signal := loaded["regulation_signal"].series.get("signal"):
+        is_generators = case.inputs.regulation_signal.sign == "generator"
+        if is_generators:
+            np.subtract(0, signal.values, out=signal.values)
+        meaning = "more generation, so the site consumes less" if is_generators else "more consumption"
+        loaded["regulation_signal"].reading.record("sign", f"+1 in the data asks for {meaning}")
+    if workload := loaded["workload"].series.get("workload"):
+        factor = _workload_scale(workload, case, loaded["workload"].reading)
+        for key in loaded.keys() & {"workload", "workload" + FORECAST}:
+            loaded[key].series = {name: series.scaled(factor) for name, series in loaded[key].series.items()}
+    return loaded
+
+
+def in_period(series: Series, hours: int) -> np.ndarray:
+    """The values that bear on the period."""
+    first = max(0, math.floor(-series.start / series.step))
+    return series.values[first : math.ceil((hours * HOUR - series.start) / series.step) + series.interpolated]
+
+
+def _reader(key: str) -> Callable[[Reading], dict[str, Series]]:
+    from pycosim.inputs import quantities, weather
+
+    return {
+        "energy_price": quantities.read_energy_price,
+        "regulation_price": quantities.read_regulation_price,
+        "regulation_signal": quantities.read_signal,
+        "mileage": quantities.read_mileage,
+        "workload": quantities.read_workload,
+        "weather": weather.read_weather,
+    }[key.removesuffix(FORECAST)]
+
+
+def _generate(key: str, reading: Reading, case: Case) -> dict[str, Series]:
+    source: Any = reading.source
+    seed = case.inputs.seed if source.seed is None else source.seed
+    reading.synthetic = True
+    reading.record("file", f"none: synthetic data, seed {seed}")
+    reach = reading.end_utc - reading.start_utc + LOOK_AHEAD
+    if key == "regulation_signal":
+        step, history = synthetic.SIGNAL_STEP, _SYNTHETIC_SIGNAL_HISTORY
+        values = synthetic.regulation_signal(seed, reading.start_utc - history, (history + reach) // step + 1)
+        return {"signal": Series(-history, step, values)}
+    count = (_SYNTHETIC_HISTORY + reach) // HOUR + 1
+    hourly = synthetic.Hourly(seed, reading.start_utc - _SYNTHETIC_HISTORY, count, reading.zone)
+    if key == "energy_price":
+        made = {"energy_price": hourly.energy_price(source.spikes_per_day, source.negative_per_day)}
+    elif key == "regulation_price":
+        capability, performance = hourly.regulation_prices(source.spikes_per_day)
+        made = {"capability_price": capability, "performance_price": performance}
+    elif key == "mileage":
+        made = {"mileage_ratio": hourly.mileage_ratio()}
+    else:
+        made = {"workload": hourly.workload()} if key == "workload" else {"wet_bulb": hourly.wet_bulb()}
+    interpolated = key in ("workload", "weather")
+    return {name: Series(-_SYNTHETIC_HISTORY, HOUR, values, interpolated) for name, values in made.items()}
+
+
+def _workload_scale(workload: Series, case: Case, reading: Reading) -> float:
+    source = case.inputs.workload
+    values = in_period(workload, case.period.hours)
+    if source.scale is not None:
+        reading.record("scale", f"{source.scale:g}, as set")
+        return source.scale
+    if values.max() <= 0:
+        reading.warn("There are no requests in the whole period.")
+        return 1.0
+    if values.max() > 2 * np.percentile(values, 95):
+        reading.warn(
+            f"The peak, {values.max():g}, is more than twice what 95 % of the values stay under, and it sets the "
+            "scale of the whole workload. Remove it if it is an outlier, or set `scale`."
+        )
+    factor = float(source.peak_rate / values.max())
+    reading.record("scale", f"{factor:.6g}, to the peak rate")
+    reading.notes.append(
+        f"The workload is scaled by {factor:.6g}, so that it peaks at {source.peak_rate:,.0f} requests/s. "
+        "That scale is worked out from the whole period: it is an input to the study, not a forecast."
+    )
+    return factor
+
+
+def _hash(loaded: Loaded) -> str:
+    """Of the file; of the files' hashes if there are several; of the content if there is no file."""
+    source = loaded.reading.source
+    if source.data is not None:
+        return frame_hash(source.data)
+    if len(source.file) == 1:
+        return file_hash(source.file[0])
+    digest = hashlib.sha256("".join(map(file_hash, source.file)).encode())
+    for series in loaded.series.values() if source.synthetic else ():
+        digest.update(series.values.data)
+    return digest.hexdigest()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,14 +19,15 @@ class Series:
     """Values every `step` seconds from `start`, in seconds since the period's start.
 
     A value holds until the next stamp, unless the series is `interpolated`. Outside its stamps a series
-    keeps its first or last value. `filled` marks the values that stand in for a gap in the data.
+    keeps its first or last value. Where values were interpolated across a gap, `known` holds the
+    latest real one instead: what could have been known at each stamp.
     """
 
     start: float
     step: float
     values: np.ndarray
     interpolated: bool = False
-    filled: np.ndarray | None = None
+    known: np.ndarray | None = None
 
     @property
     def end(self) -> float:
@@ -51,6 +52,12 @@ class Series:
             part += self._slope(index, past) * past**2 / 2
         position = index + past
         return (whole + (part[1:] - part[:-1])) / (position[1:] - position[:-1])
+
+    def scaled(self, factor: float) -> Series:
+        """The series times a factor."""
+        return replace(
+            self, values=self.values * factor, known=None if self.known is None else self.known * factor
+        )
 
     def _locate(self, seconds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The stamp at or before each moment, and how many steps the moment lies past it."""

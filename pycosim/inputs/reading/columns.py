@@ -1,0 +1,89 @@
+"""Finds the column that holds a quantity, or says why it cannot."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from pycosim.errors import InputError
+from pycosim.inputs.reading.rows import BOOKKEEPING, SERVICE, Service
+from pycosim.inputs.reading.samples import Reading
+from pycosim.inputs.reading.stamps import time_columns
+from pycosim.inputs.reading.table import Table, listing
+
+_AFFIXES = (
+    r"\b(synthetic|forecast|usd|dollars?|eur|cents?|ct|per|[km]wh?r?|deg(rees?)?( ?[cfk])?|celsius|fahrenheit|kelvin"
+    r"|[cfk]|pct|percent|[hk]?pa|mbar|s|sec|second|h|2 ?m)\b"
+)
+_CALENDAR = "year|month|day|hour|minute|he|index|unnamed.*"
+_OF_ANOTHER_KIND = r"lmp|lbmp|price|rm[cp]?cp|\breg[ad]?\b|signal|mileage|requests|temp|bulb|humid|\brh\b|dew|congestion|loss"
+
+
+@dataclass(frozen=True)
+class Role:
+    """A quantity that a table may hold, and how it is recognised."""
+
+    title: str
+    setting: str
+    names: str
+    """A pattern for the whole name, in lower-case words and without its unit."""
+    likely: str = ""
+    """A pattern for a part of the name, tried if no name fits whole."""
+    alone: bool = False
+    """Whether a table's only column of numbers is taken, whatever it is called."""
+    service: Service = field(default_factory=Service)
+    """The rows to keep, if the table has a column of services."""
+    long_rows: str = ""
+    """A pattern for the service whose `value` this is, in a table with a row for each service."""
+
+
+def given_name(role: Role, reading: Reading) -> str | None:
+    """The column that the settings name for a role."""
+    name: str | None = getattr(reading.source, role.setting, None)
+    return name
+
+
+def candidates(table: Table, role: Role, reading: Reading) -> list[int]:
+    """The columns that the settings name, or whose names fit."""
+    if name := given_name(role, reading):
+        return [table.named(name, role.setting)]
+    keys = {
+        column: " ".join(re.sub(_AFFIXES, "", key).split())
+        for column, key in enumerate(table.keys)
+        if table.kinds[column] not in ("date", "time")
+    }
+    fits = re.compile(role.names.replace(" ", " ?")).fullmatch
+    found = [column for column, key in keys.items() if fits(key) or fits(table.keys[column])]
+    if not found and role.likely:
+        found = [n for n, key in keys.items() if re.search(role.likely, key) and table.kinds[n] == "number"]
+    return found
+
+
+def find_column(table: Table, role: Role, reading: Reading) -> tuple[int, Service]:
+    """The column of a role, and the service whose rows hold it."""
+    if role.long_rows and table.matching(SERVICE) and (values := table.matching("value|price")):
+        if not given_name(role, reading) or candidates(table, role, reading) == values:
+            return values[0], Service(role.long_rows, f"the {role.title}")
+    found = candidates(table, role, reading)
+    taken = [*time_columns(table, reading), *table.matching(f"{BOOKKEEPING}|{_CALENDAR}")]
+    numbers = [n for n, kind in enumerate(table.kinds) if kind == "number" and n not in taken]
+    numbers = [n for n in numbers if table.names[n]] or numbers
+    if (
+        not found
+        and role.alone
+        and len(numbers) == 1
+        and not re.search(_OF_ANOTHER_KIND, table.keys[numbers[0]])
+    ):
+        found = numbers
+    if len(found) == 1:
+        return found[0], role.service
+    if found:
+        raise InputError(
+            f"{table.label} has several columns that could be the {role.title}: "
+            f'{listing(table.names[n] for n in found)}. Choose one, as in `{role.setting} = "{table.names[found[0]]}"`.'
+        )
+    choice = f"Its columns of numbers are {listing(table.names[n] for n in numbers)}" if numbers else ""
+    raise InputError(
+        f"{table.label} has no column that is known as the {role.title}. "
+        f'{choice or f"Its columns are {listing(table.names)}"}. If one of them is, set `{role.setting} = "..."`.'
+    )

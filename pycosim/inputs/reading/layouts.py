@@ -1,0 +1,183 @@
+"""Reads one quantity from a table: a row for each instant, or PJM's layout with a column for each date."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from pycosim.errors import InputError
+from pycosim.inputs.clock import to_utc
+from pycosim.inputs.reading.columns import Role, find_column
+from pycosim.inputs.reading.dates import date_part, is_date, parse_date, parse_time
+from pycosim.inputs.reading.limits import MAX_SAMPLES, refuse_beyond
+from pycosim.inputs.reading.numbers import AmbiguousNumberError, NumberParser, unit_in_cells
+from pycosim.inputs.reading.rows import RowFilter
+from pycosim.inputs.reading.samples import Reading, Samples, usual_step
+from pycosim.inputs.reading.stamps import ENDING, Stamps, date_order
+from pycosim.inputs.reading.table import Chunk, Table, as_text
+from pycosim.inputs.reading.zones import in_utc, zone_of_stamps
+from pycosim.inputs.series import DAY
+
+_SUMMARY = re.compile(
+    r"(grand )?(totals?|sum|average|avg|mean|min(imum)?|max(imum)?|count)\b.*|#.*|", re.IGNORECASE
+)
+
+
+def date_columns(table: Table) -> list[int]:
+    """The columns of a table with a row for each time of day and a column for each date; else none."""
+    if "time" not in table.kinds or "date" in table.kinds:
+        return []
+    return [column for column, name in enumerate(table.names) if is_date(name)]
+
+
+def read_table(table: Table, role: Role, reading: Reading) -> Samples:
+    """The samples of a role, in the table's order, without missing values."""
+    try:
+        return _by_date(table, reading) if date_columns(table) else _by_row(table, role, reading)
+    except AmbiguousNumberError as error:
+        raise InputError(
+            f"{table.label}: nothing shows whether {error.args[0]!r} has a decimal mark or a thousands "
+            'separator. Set `decimal = "."` or `decimal = ","`.'
+        ) from None
+
+
+def _parser(table: Table, columns: list[int], reading: Reading) -> tuple[NumberParser, str]:
+    unit = unit_in_cells(table.cells(columns[0])[:50])
+    others = [cell for n, kind in enumerate(table.kinds) if kind == "number" for cell in table.cells(n)[:50]]
+    return NumberParser(reading.source.decimal, table.delimiter, unit, others), unit
+
+
+def _refuse_junk(table: Table, chunk: Chunk, column: int, junk: np.ndarray, parser: NumberParser) -> None:
+    if junk.any():
+        row = int(junk.argmax())
+        cell = as_text(chunk.columns[column])[row].as_py()
+        mark = f' with `decimal = "{parser.decimal}"`' if re.search(r"\d[.,]\d", cell) else ""
+        raise InputError(
+            f"{table.place(chunk.lines[row])}: {cell[:60]!r} in column {table.names[column]!r} is not a "
+            f"number{mark}. Correct it, or leave the cell empty to have it filled."
+        )
+
+
+def _by_row(table: Table, role: Role, reading: Reading) -> Samples:
+    stamps = Stamps(table, reading)
+    column, service = find_column(table, role, reading)
+    rows = RowFilter(table, service, reading)
+    parser, unit = _parser(table, [column], reading)
+    version = table.matching("version( nbr)?")[:1]
+    version_parser = NumberParser(None, ",", "", [])
+    times, values, versions = array("d"), array("d"), array("d")
+    with_offset = 0
+    for chunk in table.chunks([column, *stamps.needs, *rows.needs, *version]):
+        keep = rows.keep(chunk)
+        if not keep.any():
+            continue
+        if not keep.all():
+            chunk = Chunk(
+                {n: cells.filter(pa.array(keep)) for n, cells in chunk.columns.items()}, chunk.lines[keep]
+            )
+        seconds, is_utc = stamps.parse(chunk)
+        numbers = parser.parse(chunk.columns[column])
+        _refuse_junk(table, chunk, column, np.isinf(numbers) & ~np.isnan(seconds), parser)
+        for row in np.flatnonzero(np.isnan(seconds) & np.isfinite(numbers)):
+            if not _SUMMARY.fullmatch(text := stamps.text(chunk, row)):
+                raise InputError(
+                    f"{table.place(chunk.lines[row])}: {text[:60]!r} in {stamps.name!r} is not a date and "
+                    "time. Write it like the others, or as 2024-07-16 13:00; `date_order` sets which comes first."
+                )
+        used = np.isfinite(numbers) & ~np.isnan(seconds)
+        rows.count_nodes(chunk, used)
+        times.frombytes(seconds[used].tobytes())
+        values.frombytes(numbers[used].tobytes())
+        for n in version:
+            versions.frombytes(np.nan_to_num(version_parser.parse(chunk.columns[n])[used]).tobytes())
+        with_offset += np.count_nonzero(is_utc[used])
+        if 0 < with_offset < len(times):
+            odd = (used & (is_utc != (2 * with_offset > len(times)))).argmax()
+            raise InputError(
+                f"{table.place(chunk.lines[odd])}: some stamps name their zone and others do not, such as "
+                f"{stamps.text(chunk, odd)!r}. Write them all alike."
+            )
+        refuse_beyond(len(times), MAX_SAMPLES, "rows", table.label)
+    rows.conclude(np.frombuffer(times))
+    name = table.names[column]
+    if not times:
+        raise InputError(f"{table.label} has no values in column {name!r}.")
+    reading.record("time", stamps.name)
+    reading.record("column", f"{name} (rows of {service.name})" if service != role.service else name)
+    reading.synthetic |= "synthetic" in name.casefold()
+    samples = Samples(
+        table.label,
+        np.frombuffer(times),
+        np.frombuffer(values),
+        f"{name} {unit}",
+        np.frombuffer(versions) if version else None,
+        hint=rows.hint(),
+    )
+    if with_offset:
+        reading.record("zone", "as each stamp says")
+    zone = None if with_offset else zone_of_stamps(table, stamps.name, reading)
+    labelled = bool(re.fullmatch(ENDING, table.keys[stamps.columns[-1]]))
+    ending = _is_ending(samples, labelled or (stamps.has_24 and not stamps.has_0), reading)
+    return in_utc(samples, zone, ending, reading)
+
+
+def _is_ending(samples: Samples, shown: bool, reading: Reading) -> bool:
+    ending = reading.source.stamps == "ending" if reading.source.stamps else shown
+    if ending:
+        reading.record("stamps", "mark the end of each interval")
+    elif not reading.source.stamps and not re.search(
+        "(?i)begin|start", " ".join(reading.facts.get("time", ()))
+    ):
+        step = usual_step(samples.times)
+        if step >= 300 and samples.times.min() % DAY == step and samples.times.max() % DAY == 0:
+            reading.warn(
+                f"{samples.label} starts one step after midnight and ends at midnight, as interval-ending stamps "
+                'do, but they were read as beginnings. Set `stamps = "ending"` or `stamps = "beginning"`.'
+            )
+    return ending
+
+
+def _by_date(table: Table, reading: Reading) -> Samples:
+    clock, columns = table.kinds.index("time"), date_columns(table)
+    dates = [date_part(table.names[column]) for column in columns]
+    order = date_order(dates, True, table.label, reading)
+    midnights = [parse_date(date, order)[0] for date in dates]
+    if np.isnan(midnights).any():
+        raise InputError(
+            f'{table.label}: not all dates in the header can be read with `date_order = "{order}"`.'
+        )
+    parser, unit = _parser(table, columns, reading)
+    clock_times, by_column = array("d"), {column: array("d") for column in columns}
+    for chunk in table.chunks([clock, *columns]):
+        seconds = np.array([parse_time(cell)[0] for cell in as_text(chunk.columns[clock]).to_pylist()])
+        timed = ~np.isnan(seconds)
+        clock_times.frombytes(seconds[timed].round().tobytes())
+        for column in columns:
+            numbers = parser.parse(chunk.columns[column])
+            _refuse_junk(table, chunk, column, np.isinf(numbers) & timed, parser)
+            by_column[column].frombytes(numbers[timed].tobytes())
+        refuse_beyond(len(clock_times) * len(columns), MAX_SAMPLES, "values", table.label)
+    seconds = np.frombuffer(clock_times)
+    seconds = seconds + DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -DAY / 2)
+    zone = zone_of_stamps(table, table.names[clock], reading)
+    times, values, own_day = array("d"), array("d"), array("b")
+    for midnight, column in sorted(zip(midnights, columns, strict=True)):
+        wall, numbers = midnight + seconds, np.frombuffer(by_column.pop(column))
+        used = ~np.isnan(numbers) & (
+            to_utc(wall, zone) <= to_utc(wall, zone, fold=1)
+        )  # every day has a 2 AM row
+        if times and seconds[0] == 0 and used[0] and times[-1] == wall[0]:
+            del times[-1], values[-1], own_day[-1]
+        times.frombytes(wall[used].tobytes())
+        values.frombytes(numbers[used].tobytes())
+        own_day.frombytes((seconds[used] < DAY).tobytes())
+    if not times:
+        raise InputError(f"{table.label} has no values under its dates.")
+    reading.record("column", f"one for each of {len(columns)} dates")
+    samples = Samples(table.label, np.frombuffer(times), np.frombuffer(values), unit)
+    ending = _is_ending(samples, bool(re.fullmatch(ENDING, table.keys[clock])), reading)
+    return in_utc(replace(samples, versions=np.frombuffer(own_day, np.int8)), zone, ending, reading)

@@ -1,0 +1,71 @@
+"""Reads a quantity from all the files of a source."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from pycosim.errors import InputError
+from pycosim.inputs.reading.columns import Role
+from pycosim.inputs.reading.delimited import TextFile, open_delimited
+from pycosim.inputs.reading.formats import explaining_damage, frame_table, open_parts
+from pycosim.inputs.reading.layouts import read_table
+from pycosim.inputs.reading.limits import MAX_SAMPLES, refuse_beyond
+from pycosim.inputs.reading.samples import Reading, Samples, merged
+from pycosim.inputs.reading.table import Table, squeezed
+
+TableReader = Callable[[Table], Samples]
+TextReader = Callable[[TextFile], Samples | None]
+
+
+def read_source(
+    reading: Reading, from_table: TableReader, from_text: TextReader | None = None
+) -> list[Samples]:
+    """The samples of each file. `from_text` may claim a text file before it is taken for a table."""
+    source = reading.source
+    if source.data is not None:
+        reading.record("file", "a DataFrame")
+        with explaining_damage("the DataFrame"):
+            return [from_table(frame_table(source.data, "the DataFrame"))]
+    parts: list[Samples] = []
+    for path in source.file:
+        reading.record("file", str(path))
+        with explaining_damage(str(path)):
+            for part in open_parts(path, source):
+                if isinstance(part, TextFile):
+                    claimed = from_text(part) if from_text else None
+                    parts.append(claimed or from_table(open_delimited(part)))
+                else:
+                    parts.append(_one_sheet(part, from_table, reading))
+                refuse_beyond(sum(len(samples.times) for samples in parts), MAX_SAMPLES, "rows", str(path))
+    if not parts:
+        raise InputError(f"{source.file[0]} is an archive without data files.")
+    nodes = reading.facts.get("node", [])
+    if not source.node and len(set(map(squeezed, nodes))) > 1:
+        raise InputError(f"The files are of different nodes: {', '.join(nodes)}. Give files of one node.")
+    return parts
+
+
+def _one_sheet(tables: list[Table], from_table: TableReader, reading: Reading) -> Samples:
+    """The samples of the only sheet that has them."""
+    found, refusals = [], []
+    for table in tables:
+        try:
+            found.append(from_table(table))
+        except InputError as refusal:
+            refusals.append((len(table.sample), str(refusal)))
+    if not found:
+        raise InputError(max(refusals, key=lambda refusal: refusal[0])[1])
+    sheets = [samples.label.rpartition(", sheet ")[2] for samples in found]
+    if len(found) > 1:
+        raise InputError(
+            f"{found[0].label.rpartition(', sheet ')[0]} has such data on several sheets: {', '.join(sheets)}. "
+            f"Choose one, as in `sheet = {sheets[0]}`."
+        )
+    if len(tables) > 1:
+        reading.record("sheet", sheets[0])
+    return found[0]
+
+
+def read_role(table: Table, role: Role, reading: Reading) -> Samples:
+    """One table's samples of a role, in order of time."""
+    return merged([read_table(table, role, reading)])

@@ -1,0 +1,250 @@
+"""Finds a table's time columns and parses them into seconds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pycosim.errors import InputError
+from pycosim.inputs.reading.dates import SPLIT, ZONE_OFFSETS, date_part, is_date, parse_date, parse_time
+from pycosim.inputs.reading.numbers import NumberParser
+from pycosim.inputs.reading.samples import Reading
+from pycosim.inputs.reading.table import Chunk, Table, as_text, listing
+from pycosim.inputs.series import DAY, HOUR
+
+ENDING = r".*(\bend|end\b|ending|endtime).*|he( .*)?"
+_BEGINNING = r".*(begin|start).*|hb"
+_TIME_NAME = (
+    r".*(time|date|stamp|epoch|interval|elapsed).*|(ts?|index|seconds|secs?|minutes|hours?|period)( .*)?"
+)
+_BOOKKEEPING = (
+    r".*(modified|updated|publish|created|approved|posted|issued|evaluated|generated|download|export).*"
+)
+_HOUR_NAME = r"((local|ept|est|utc|gmt|opr|delivery|trading|market) )?(hour|hr|he|hb)( (end|begin|start|of day|ept|est|utc|gmt|local).*)?"
+_ELAPSED_UNITS = {"ms|milliseconds": 0.001, "s|secs?|seconds?": 1, "min|minutes?": 60, "h|hrs?|hours?": HOUR}
+_EXCEL_EPOCH = -25_569 * DAY
+
+
+def time_columns(table: Table, reading: Reading) -> list[int]:
+    """One column; or a date and a time or hour; or year, month, day, hour and perhaps minute."""
+    if given := reading.source.time_column:
+        named = [table.named(name, "time_column") for name in ([given] if isinstance(given, str) else given)]
+        if len(named) not in (1, 2, 4, 5):
+            raise InputError(
+                "`time_column` takes one column; a date and a time; or year, month, day and hour."
+            )
+        return named if len(named) > 1 else _with_time_of_day(table, named[0])
+    bookkeeping, named = table.matching(_BOOKKEEPING), table.matching(_TIME_NAME)
+    dated = [n for n, kind in enumerate(table.kinds) if kind == "date" and n not in bookkeeping]
+    parts = [
+        table.matching(name)[:1] for name in ("year|yr|yyyy", "month|mo", "day|dy", _HOUR_NAME, "min(ute)?")
+    ]
+    if not dated and all(parts[:4]):
+        return list(chain(*parts))
+    dated = dated or [n for n in named if table.kinds[n] == "number" and n not in bookkeeping]
+    if not dated and table.kinds[0] == "number" and table.names[0] in ("", "1"):
+        dated = [0]
+    if not dated:
+        raise InputError(
+            f"{table.label} has no column of dates and times that pycosim can read, such as 2024-07-16 13:00. "
+            f'Its columns are {listing(table.names)}. Set `time_column = "..."`, or export it with such stamps.'
+        )
+    ranks = {column: _rank(table, column) for column in dated}
+    best = [column for column in dated if ranks[column] == max(ranks.values())]
+    if any(table.cells(column) != table.cells(best[0]) for column in best) and not all(ranks[best[0]][:2]):
+        raise InputError(
+            f"{table.label} has several columns of times: {listing(table.names[n] for n in best)}. "
+            f'Choose one, as in `time_column = "{table.names[best[0]]}"`.'
+        )
+    return _with_time_of_day(table, best[0])
+
+
+def _has_time_of_day(table: Table, column: int) -> bool:
+    cells = table.cells(column)[:: max(1, len(table.sample) // 20)]
+    if table.kinds[column] == "number" and not all(map(is_date, cells)):
+        return not all(cell.isdigit() and 20_000 < int(cell) < 80_000 for cell in cells)
+    return any(_parse_one(cell)[0] % DAY > 0 for cell in cells)
+
+
+def _parse_one(cell: str) -> tuple[float, float]:
+    """The time of day and the offset of a stamp."""
+    date = date_part(cell)
+    return parse_date(date, "mdy") if date == cell else parse_time(cell[len(date) :].lstrip(" T_,-"))
+
+
+def _rank(table: Table, column: int) -> tuple[bool, ...]:
+    """A column is better if it has times of day, is unambiguous about its zone, and marks beginnings."""
+    key, cells = table.keys[column], table.cells(column)
+    exact = bool(re.search(r"utc|gmt", key)) or not np.isnan(_parse_one(cells[0])[1])
+    return (
+        _has_time_of_day(table, column),
+        exact,
+        not re.fullmatch(ENDING, key),
+        bool(re.fullmatch(_BEGINNING, key)),
+    )
+
+
+def _with_time_of_day(table: Table, column: int) -> list[int]:
+    if _has_time_of_day(table, column):
+        return [column]
+    times = [n for n, kind in enumerate(table.kinds) if kind == "time"]
+    times = times or [n for n in table.matching(_HOUR_NAME) if n != column]
+    return [column, *sorted(times, key=lambda n: bool(re.fullmatch(ENDING, table.keys[n])))[:1]]
+
+
+def date_order(dates: Iterable[str], several_a_day: bool, label: str, reading: Reading) -> str:
+    """Month or day first: as set, as a day above 12 shows, or whichever makes the days follow each other."""
+    if reading.source.date_order:
+        return reading.source.date_order
+    days: dict[str, set[float]] = {"mdy": set(), "dmy": set()}
+    example = None
+    for text in dates:
+        readings = {order: parse_date(text, order)[0] for order in days}
+        possible = [order for order in days if not np.isnan(readings[order])]
+        if len(possible) == 1:
+            return possible[0]
+        if possible and re.match(r"\W*\d{4}|.*[A-Za-z]{3}.*\d", text):
+            return "mdy"  # the year comes first or the month has a name, so the order plays no part
+        for order in possible:
+            days[order].add(readings[order] // DAY)
+        if possible and readings["mdy"] != readings["dmy"]:
+            example = example or text
+    if example is None:
+        return "mdy"
+    runs = [order for order, seen in days.items() if max(seen) - min(seen) < 2 * len(seen)]
+    if len(runs) == 1 and several_a_day:
+        return runs[0]
+    raise InputError(
+        f"{label}: nothing shows whether {example!r} has the month or the day first. "
+        'Set `date_order = "mdy"` or `date_order = "dmy"`.'
+    )
+
+
+class Stamps:
+    """Parses the time of a table's rows."""
+
+    def __init__(self, table: Table, reading: Reading) -> None:
+        self._table, self._reading = table, reading
+        self.columns = time_columns(table, reading)
+        self.name = " + ".join(table.names[column] or f"column {column + 1}" for column in self.columns)
+        self._zone_column = [
+            column
+            for column in table.matching("time zone|tz")
+            if table.cells(column) and all(cell.casefold() in ZONE_OFFSETS for cell in table.cells(column))
+        ][:1]
+        self.needs = self.columns + self._zone_column
+        self.has_24 = self.has_0 = False
+        self._parse_time = cache(parse_time)
+        first = self.columns[0]
+        is_number = table.kinds[first] == "number" and len(self.columns) < 3
+        self._counter = None
+        if is_number and not all(map(is_date, table.cells(first))):
+            self._counter = NumberParser(reading.source.decimal, table.delimiter, "s", [])
+            self._scale = self._number_scale(first)
+            self._order = "mdy"
+        else:
+            several_a_day = len(set(map(date_part, table.cells(first)))) < len(table.sample) / 2
+            self._order = date_order(self._all_dates(), several_a_day, table.label, reading)
+            if re.match(r"\d\d?[-/.]\d", "".join(table.cells(first)[:1])):
+                reading.record("dates", {"m": "month", "d": "day", "y": "year"}[self._order[0]] + " first")
+
+    def parse(self, chunk: Chunk) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's time (NaN if unreadable), and whether that is UTC and not wall-clock time."""
+        first = chunk.columns[self.columns[0]]
+        if self._counter:
+            factor, origin, is_utc = self._scale
+            seconds = (self._counter.parse(first) * factor + origin).round(0 if factor == DAY else 3)
+            if len(self.columns) == 2:
+                seconds += self._times_of_day(self._clock_text(chunk, self.columns[1:]))[0]
+            return np.where(np.abs(seconds) < 7e9, seconds, np.nan), np.full(len(seconds), is_utc)
+        if len(self.needs) == 1:
+            for zone in (getattr(first.type, "tz", None), "UTC"):
+                try:
+                    ticks = first.cast(pa.timestamp("us", zone), safe=False).cast(pa.int64())
+                except pa.ArrowException:
+                    continue
+                seconds = ticks.to_numpy(zero_copy_only=False) / 1e6
+                return np.where(np.abs(seconds) < 7e9, seconds, np.nan), np.full(len(seconds), bool(zone))
+        dates, times = self._split(chunk)
+        cells = dates.dictionary_encode()
+        days = np.array([parse_date(text, self._order) for text in cells.dictionary.to_pylist()])[
+            cells.indices
+        ]
+        seconds, offsets = self._times_of_day(times)
+        offsets = np.where(np.isnan(offsets), days[:, 1], offsets)
+        return days[:, 0] + seconds - np.nan_to_num(offsets), ~np.isnan(offsets)
+
+    def text(self, chunk: Chunk, row: int) -> str:
+        """A row's stamp as the file has it."""
+        return " ".join(as_text(chunk.columns[n][row : row + 1])[0].as_py() for n in self.columns).strip()
+
+    def _times_of_day(self, times: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+        cells = times.dictionary_encode()
+        texts = cells.dictionary.to_pylist()
+        parsed = np.array([self._parse_time(text or "0") for text in texts])
+        self.has_24 |= bool((parsed[:, 0] == DAY).any())
+        self.has_0 |= any(texts[n] for n in np.flatnonzero(parsed[:, 0] == 0))
+        return parsed[cells.indices, 0], parsed[cells.indices, 1]
+
+    def _split(self, chunk: Chunk) -> tuple[pa.Array, pa.Array]:
+        texts = [pc.utf8_trim_whitespace(as_text(chunk.columns[column])) for column in self.columns[:3]]
+        if len(self.columns) > 3:
+            dates, times = pc.binary_join_element_wise(*texts, "-"), self._clock_text(chunk, self.columns[3:])
+        else:
+            parts = pc.extract_regex(texts[0], SPLIT)
+            dates = pc.coalesce(pc.struct_field(parts, "date"), texts[0])
+            times = pc.struct_field(parts, "time").fill_null("")
+            if len(self.columns) == 2:
+                times = self._clock_text(chunk, self.columns[1:])
+        for column in self._zone_column:
+            bare = pc.match_substring_regex(times, r"^[\d:. ]+([AaPp][Mm])?$")
+            times = pc.if_else(
+                bare, pc.binary_join_element_wise(times, as_text(chunk.columns[column]), " "), times
+            )
+        return dates, times
+
+    def _clock_text(self, chunk: Chunk, columns: list[int]) -> pa.Array:
+        """A column of times, of hours (HE01, 2.0, 02X for a repeated hour), or of hours and of minutes."""
+        hours, *minutes = (pc.utf8_trim_whitespace(as_text(chunk.columns[column])) for column in columns)
+        hours = pc.replace_substring_regex(hours, r"(?i)^(?:H[EB] ?)?(\d+)(?:\.0+|[X*])?$", r"\1")
+        hours = pc.if_else(pc.equal(hours, ""), "?", hours)
+        return pc.binary_join_element_wise(hours, pc.utf8_lpad(minutes[0], 2, "0"), ":") if minutes else hours
+
+    def _all_dates(self) -> Iterator[str]:
+        if len(self.columns) < 3:
+            yield from dict.fromkeys(map(date_part, self._table.cells(self.columns[0])))
+            for chunk in self._table.chunks(self.needs):
+                yield from self._split(chunk)[0].unique().to_pylist()
+
+    def _number_scale(self, column: int) -> tuple[float, float, bool]:
+        """Seconds for each unit of a column of numbers, the time of its zero, and whether that is UTC."""
+        table, reading = self._table, self._reading
+        parser = NumberParser(reading.source.decimal, table.delimiter, "s", [])
+        numbers = parser.parse(pa.array(table.cells(column), pa.string()))
+        numbers = np.unique(numbers[np.isfinite(numbers)])
+        size, step = np.median(numbers), np.median(np.diff(numbers)) if len(numbers) > 1 else 1
+        for factor in (1, 1e-3, 1e-6, 1e-9):
+            if 3e8 < size * factor < 7e9:
+                reading.record("dates", "Unix time")
+                return factor, 0, True
+        units = [n for unit, n in _ELAPSED_UNITS.items() if re.search(rf"\b({unit})\b", table.keys[column])]
+        if not units and 20_000 < size < 80_000 and step <= 1:
+            reading.record("dates", "spreadsheet serial numbers")
+            return DAY, _EXCEL_EPOCH, False
+        if not units and step < 2:
+            raise InputError(
+                f"{table.label}: {self.name!r} holds numbers such as {size:g}, which are no dates. "
+                "Give dates and times, or put the unit of elapsed time in the name, as in 'time (s)'."
+            )
+        origin = reading.source.origin
+        reading.record("dates", f"elapsed time since {origin or 'the start of the period'}")
+        factor = units[0] if units else 1
+        if origin is None:
+            return factor, reading.start_utc, True
+        return factor, origin.replace(tzinfo=origin.tzinfo or reading.zone).timestamp(), True
