@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 from pycosim.errors import InputError, RunError
 from pycosim.files import atomic
+from pycosim.results.figures import FIGURE_FILES
 from pycosim.results.folder import (
     FORMAT_VERSION,
     HOURLY,
@@ -32,10 +33,11 @@ _LOCK = ".pycosim.lock"
 _LOCK_WAIT_S = 1.0  # long enough for the workers of a killed process to notice and end
 _SCRATCH = re.compile(r"\..+\.[0-9a-f]{8}\.tmp")  # what `atomic` leaves if its process is killed
 
+_REPORT = ("report.html", *FIGURE_FILES.values())
 # What each kind of folder holds. The first file is written last, and marks it as finished.
 _FILES: dict[str, tuple[str, ...]] = {
-    "run": (SUMMARY, HOURLY, "report.html", CHECKPOINT, FMU_LOG),
-    "comparison": ("comparison.csv", "comparison.json", "report.html", HINDSIGHT),
+    "run": (SUMMARY, HOURLY, *_REPORT, CHECKPOINT, FMU_LOG),
+    "comparison": ("comparison.csv", "comparison.json", *_REPORT, HINDSIGHT),
     "sweep": ("sweep.csv", "sweep.png"),
 }
 
@@ -62,19 +64,19 @@ class Claim:
             if foreign := [n for n in _entries(self.kind) if n not in ours and (folder / n).exists()]:
                 raise InputError(
                     f"{folder} holds {', '.join(foreign)}, but no {MANIFEST} to say that pycosim wrote "
-                    f"{'it' if len(foreign) == 1 else 'them'}. Name another folder, or move what is in the way."
+                    f"{'it' if len(foreign) == 1 else 'them'}. Name another folder."
                 )
             if not manifest or self.overwrite or not _has_results(folder):
                 return
             if manifest["kind"] != self.kind:
                 raise InputError(
-                    f"{folder} holds a {manifest['kind']}. Name another folder, or replace it with --overwrite."
+                    f"{folder} holds a {manifest['kind']}. Name another folder, or give --overwrite."
                 )
             if not self.resume:
                 finished = (folder / _FILES[self.kind][0]).exists()
                 raise InputError(
-                    f"{folder} holds {'a finished' if finished else 'an unfinished'} {self.kind}. Name another "
-                    "folder, keep what is done with --resume, or replace it with --overwrite."
+                    f"{folder} holds {'a finished' if finished else 'an unfinished'} {self.kind}. "
+                    "Name another folder, keep what is done with --resume, or replace it with --overwrite."
                 )
 
     @contextmanager
@@ -233,13 +235,13 @@ def _clear(folder: Path, inner: Iterable[str] = ()) -> None:
                 _clear(run)
             (run / _LOCK).unlink(missing_ok=True)
             _remove_if_empty(run)
-            if run.parent != folder:
-                _remove_if_empty(run.parent)
     if manifest:
         for part in part_files(folder).values():
             part.unlink()
         _remove_scratch(folder)
-        _remove_if_empty(folder / TRACE)
+        for name in (*_FILES[manifest["kind"]], *manifest["runs"], f"{TRACE}/piece"):
+            if (inside := (folder / name).parent) != folder:
+                _remove_if_empty(inside)
         (folder / MANIFEST).unlink()
 
 

@@ -50,7 +50,7 @@ class Run:
         import pandas as pd
 
         with reading(self.folder / HOURLY) as path:
-            table = pd.read_csv(path, float_precision="round_trip")
+            table = pd.read_csv(path, engine="pyarrow")
             if missing := [name for name in _HOURLY_COLUMNS if name not in table]:
                 raise ValueError(f"it lacks {', '.join(missing)}")
             if len(table) != self.summary["hours"]:
@@ -70,7 +70,7 @@ class Run:
         start: datetime | str | None = None,
         end: datetime | str | None = None,
     ) -> pd.DataFrame:
-        """The 4 s trace from `start` up to `end`, with `time` in UTC. Bounds with no zone are in the case's."""
+        """The 4 s trace from `start` up to `end`, with `time` in UTC. A bound with no zone is local."""
         import pandas as pd
 
         spans, columns = self._spans(), _with_time(columns)

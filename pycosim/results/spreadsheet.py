@@ -13,7 +13,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
-    """Write a table, whole or not at all. Text that would be taken for a formula gets a leading apostrophe."""
+    """Write a table, whole or not at all. Text that looks like a formula gets a leading apostrophe."""
     safe = table.assign(
         **{name: table[name].map(_as_text) for name in table if table[name].dtype.kind == "O"}
     )

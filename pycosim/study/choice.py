@@ -21,7 +21,7 @@ Maker = Callable[["Site"], "Strategy"]
 
 BASELINE = "BL"
 _FOLDER_NAME = re.compile(r"\w([\w +.,=()-]{0,78}[\w+)])?")
-_RESERVED = re.compile(r"baseline|yardsticks|.*\.(csv|json|html)", re.IGNORECASE)
+_RESERVED = re.compile(r"baseline|yardsticks|figures|.*\.(csv|json|html)", re.IGNORECASE)
 _SCALARS = (bool, int, float, str, type(None))
 
 

@@ -8,22 +8,19 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pycosim.case import Case, with_overrides
 from pycosim.errors import InputError, PycosimError
 from pycosim.results.claim import HINDSIGHT, Claim, write_json, writing
+from pycosim.results.comparison import FIXED_FREQUENCY, Comparison, write_comparison
 from pycosim.study.batch import carry_out
 from pycosim.study.choice import BASELINE, Choice, Maker, distinct
 from pycosim.study.processes import Pool, usable_cores
 from pycosim.study.running import BASELINE_FOLDER, Job, Progress, site_of
 from pycosim.study.setup import Setup, prepare
 
-if TYPE_CHECKING:
-    from pycosim.results.comparison import Comparison
-
 _JOINT = "JOINT"
-_FIXED_FREQUENCY = "yardsticks/JOINT-fixed-frequency"
 
 logger = logging.getLogger(__name__)
 
@@ -39,9 +36,8 @@ def compare(
 ) -> Comparison:
     """Run the strategies (None: all of pycosim's), each in a process of its own and into `out/<name>`.
 
-    A mapping gives names to your own. A run that fails is listed in the comparison; if all do, it is an error.
+    A mapping gives names to your own. A run that fails is listed as such; if all do, it is an error.
     """
-    from pycosim.results.comparison import write_comparison
     from pycosim.results.report import write_report
 
     choices, folder = _choices(strategies), Path(out).absolute()
@@ -92,7 +88,7 @@ def _jobs(setup: Setup, choices: list[Choice], folder: Path) -> list[Job]:
         jobs.append(Job(f"{BASELINE} (for its peak)", setup, Choice(BASELINE), baseline))
     if Choice(_JOINT) in choices:
         fixed = replace(setup, case=with_overrides(setup.case, {"control.free_frequency": False}))
-        jobs.append(Job(f"{_JOINT} (fixed frequency)", fixed, Choice(_JOINT), folder / _FIXED_FREQUENCY))
+        jobs.append(Job(f"{_JOINT} (fixed frequency)", fixed, Choice(_JOINT), folder / FIXED_FREQUENCY))
     return jobs
 
 
@@ -111,7 +107,7 @@ def _run_all(
                 with writing(folder):
                     hindsight.parent.mkdir(exist_ok=True)
                     write_json(hindsight, outcome)
-    for path in (hindsight, folder / _FIXED_FREQUENCY):
+    for path in (hindsight, folder / FIXED_FREQUENCY):
         if path in errors and folder / _JOINT not in errors:
             logger.warning("The yardstick %s is left out. %s", path.stem, errors[path])
     return errors

@@ -14,6 +14,7 @@ from pycosim.case import Case
 from pycosim.errors import PycosimError
 from pycosim.files import atomic
 from pycosim.results.claim import Claim, writing
+from pycosim.results.comparison import savings
 from pycosim.results.folder import open_run
 from pycosim.results.spreadsheet import write_csv
 from pycosim.study.batch import carry_out
@@ -25,11 +26,18 @@ from pycosim.sweep.grid import STRATEGY, Point, grid
 __all__ = ["sweep"]
 
 _FIGURES = (
-    "energy_cost", "demand_cost", "regulation_revenue", "monthly_cost", "energy_kwh", "peak_kw", "demand_limit_kw",
-    "score_mean", "score_min", "hours_with_bid", "bid_mean_kw", "soc_start", "soc_end", "solver_failures",
-    "synthetic",
+    "energy_cost", "demand_cost", "regulation_revenue", "monthly_cost", "energy_kwh", "peak_kw",
+    "demand_limit_kw", "score_mean", "score_min", "hours_with_bid", "bid_mean_kw", "soc_start", "soc_end",
+    "solver_failures", "synthetic",
 )  # fmt: skip
-_COSTS = ("total_cost", "baseline_cost", "saving", "saving_percent")
+_COSTS = (
+    "total_cost",
+    "baseline_cost",
+    "saving",
+    "saving_percent",
+    "monthly_saving",
+    "monthly_saving_percent",
+)
 
 logger = logging.getLogger(__name__)
 
@@ -87,10 +95,8 @@ def _row(point: Point, errors: Mapping[Path, PycosimError | None], folder: Path)
     if error := errors[baseline.folder]:
         logger.warning("%s has no saving, since BL failed. %s", job.label, error)
         return row
-    cost = open_run(baseline.folder).summary["total_cost"]
-    saving = cost - summary["total_cost"]
-    percent = 100 * saving / abs(cost) if cost else None
-    return row | {"baseline_cost": cost, "saving": saving, "saving_percent": percent}
+    reference = open_run(baseline.folder).summary
+    return row | {"baseline_cost": reference["total_cost"], **savings(summary, reference)}
 
 
 def _plot(table: pd.DataFrame, varied: list[str], path: Path) -> None:

@@ -1,6 +1,6 @@
 """Jobs on a Dask cluster.
 
-Each job runs in a child process of its Dask worker, so that a crashing FMU costs the cluster nothing. The local
+Each job runs in a child process of its Dask worker, so a crashing FMU spares the cluster. The local
 cluster's jobs write straight into their folders. An existing cluster gets the FMU and the inputs as data, and
 sends the files back.
 """
@@ -94,7 +94,7 @@ class Cluster:
 
 def _local_cluster(stack: ExitStack) -> distributed.LocalCluster:
     """One worker with a thread for each core. Its threads only wait for their child processes."""
-    ports = {"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
+    any_port = f"{LOOPBACK}:0"  # Dask always serves HTTP, and on every interface unless it is given one
     scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="pycosim-dask-"))
     cluster = distributed.LocalCluster(
         n_workers=1,
@@ -103,9 +103,9 @@ def _local_cluster(stack: ExitStack) -> distributed.LocalCluster:
         protocol="tcp://",
         host=LOOPBACK,
         scheduler_port=0,
-        scheduler_kwargs=ports,
-        dashboard_address=ports["dashboard_address"],
-        worker_dashboard_address=None,
+        scheduler_kwargs={"dashboard": False},
+        dashboard_address=any_port,
+        worker_dashboard_address=any_port,
         memory_limit=0,
         local_directory=scratch,
         silence_logs=logging.CRITICAL,

@@ -41,7 +41,7 @@ class Point:
 
 
 def grid(case: Case, vary: Mapping[str, Iterable[Any]], folder: Path) -> list[Point]:
-    """Every combination, with its inputs read and its FMU built. If none can run, the first error is raised."""
+    """Every combination, its inputs read and its FMU built. If none can run, the first error is raised."""
     values = {key: _values(key, given) for key, given in vary.items()}
     if (count := math.prod(map(len, values.values()))) > MAX_POINTS:
         raise InputError(f"The grid has {count:,} runs; the limit is {MAX_POINTS:,}. Split the sweep.")

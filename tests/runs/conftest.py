@@ -6,12 +6,15 @@ import re
 import shutil
 import subprocess
 import zipfile
+from datetime import datetime
 from pathlib import Path
 
 import fmpy
+import pandas as pd
 import pytest
 from fmpy import fmi2, fmi3
 
+from pycosim.case import load_case
 from pycosim.plant.contract import INPUTS, OUTPUTS
 
 PARAMETERS = {
@@ -32,7 +35,8 @@ def c_source(version, foreign):
     source = Path(__file__).with_name("plant.c").read_text()
     classes = (fmi2.FMU2Model, fmi2.FMU2Slave) if version == 2 else (fmi3.FMU3Model, fmi3.FMU3Slave)
     names = sorted({name for cls in classes for name in dir(cls) if re.match(r"fmi\d", name)})
-    stubs = "".join(f"__attribute__((weak)) int {name}() {{ return 3; }}\n" for name in names)
+    stubs = '#define STUB __attribute__((weak, visibility("default")))\n'
+    stubs += "".join(f"STUB int {name}() {{ return 3; }}\n" for name in names)
     return {"plant.c": f"#define FMI {version}\n{'#define FOREIGN' * foreign}\n{source}", "stubs.c": stubs}
 
 
@@ -126,3 +130,26 @@ def make_fmu(tmp_path_factory):
         return path
 
     return make
+
+
+@pytest.fixture(scope="session")
+def case():
+    """Four synthetic hours into the on-peak period, on the lumped plant."""
+    return load_case(None, {"period.start": datetime(2024, 7, 16, 9), "period.hours": 4})
+
+
+@pytest.fixture(scope="session")
+def assert_same_results():
+    def check(run, reference):
+        def figures(summary):
+            return {
+                key: value
+                for key, value in summary.items()
+                if key not in ("case", "hashes", "fmu_built_with")
+            }
+
+        assert figures(run.summary) == figures(reference.summary)
+        pd.testing.assert_frame_equal(run.hourly, reference.hourly, check_exact=True)
+        pd.testing.assert_frame_equal(run.trace(), reference.trace(), check_exact=True)
+
+    return check

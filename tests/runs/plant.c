@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#pragma GCC visibility push(default)
+
 #ifdef FOREIGN
 #define POWER 1e3
 #define KELVIN 273.15
