@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from pycosim.results.wording import counted, duration
 
 if TYPE_CHECKING:
@@ -25,21 +27,25 @@ def describe_breaches(figures: Mapping[str, Any], case: Case) -> dict[str, list[
     }
 
 
+def _small(excess: float) -> str:
+    return np.format_float_positional(excess, precision=2, fractional=False, trim="-")
+
+
 def _findings(figures: Mapping[str, Any], case: Case) -> Iterator[tuple[str, bool]]:
     limits = case.limits
     if seconds := figures["room_outside_s"]:
-        low, high = figures["t_room_min_c"], figures["t_room_max_c"]
+        excess = max(limits.room_min_c - figures["t_room_min_c"], figures["t_room_max_c"] - limits.room_max_c)
         yield (
-            f"The room was outside {limits.room_min_c:g}–{limits.room_max_c:g} °C for {duration(seconds)} "
-            f"(it ranged from {low:.2f} to {high:.2f} °C).",
-            max(limits.room_min_c - low, high - limits.room_max_c) <= ROOM_MARGIN_K,
+            f"The room was outside {limits.room_min_c:g}–{limits.room_max_c:g} °C for {duration(seconds)}, "
+            f"by up to {_small(excess)} K.",
+            excess <= ROOM_MARGIN_K,
         )
     if seconds := figures["soc_outside_s"]:
-        low, high = figures["soc_min"], figures["soc_max"]
+        excess = max(limits.soc_min - figures["soc_min"], figures["soc_max"] - limits.soc_max)
         yield (
-            f"The tank's state of charge was outside {limits.soc_min:g}–{limits.soc_max:g} for "
-            f"{duration(seconds)} (it ranged from {low:.3f} to {high:.3f}).",
-            max(limits.soc_min - low, high - limits.soc_max) <= SOC_MARGIN,
+            f"The tank's SoC was outside {limits.soc_min:g}–{limits.soc_max:g} for {duration(seconds)}, "
+            f"by up to {_small(excess)}.",
+            excess <= SOC_MARGIN,
         )
     if seconds := figures["response_outside_s"]:
         worst = "" if figures["overloaded_s"] else f" (at most {figures['response_max_ms']:.2f} ms)"

@@ -91,9 +91,9 @@ def yardstick_table(table: pd.DataFrame) -> Table | None:
     joint = table[table["hindsight_cost"].notna() | table["fixed_frequency_total_cost"].notna()]
     if joint.empty:
         return None
-    prefixes = {"As run": ""}
+    prefixes = {"JOINT": ""}
     if joint["fixed_frequency_total_cost"].notna().any():
-        prefixes = {"Frequency free": "", "Frequency fixed": "fixed_frequency_"}
+        prefixes = {"JOINT": "", "At fixed frequency": "fixed_frequency_"}
 
     def across(name: str) -> list[float]:
         return [joint[prefix + name].iloc[0] for prefix in prefixes.values()]
@@ -106,4 +106,4 @@ def yardstick_table(table: pd.DataFrame) -> Table | None:
         _row("Hindsight optimum (an estimate), $", across("hindsight_cost")),
         _row("Cost above that estimate, %", across("above_hindsight_percent")),
     ]
-    return _table(prefixes, {joint["strategy"].iloc[0]: rows})
+    return _table(prefixes, {"": rows})

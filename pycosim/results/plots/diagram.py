@@ -11,7 +11,7 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Rectangle
 from pycosim.results.plots.style import FAINT, FONT, INK, WIDTH_IN, Picture, legend
 
 _LINES: dict[str, tuple[str, Any]] = {
-    "Chilled water": ("#0072B2", "-"),
+    "Cold water": ("#0072B2", "-"),
     "Warm water": ("#D55E00", "-"),
     "Air": ("#888888", "-"),
     "Control": (INK, ":"),
@@ -29,8 +29,8 @@ _BOXES = {
 }
 _ROUTES: list[tuple[str, list[tuple[float, float]]]] = [
     ("Warm water", [(20.5, 18), (12.5, 18)]),
-    ("Chilled water", [(12.5, 10), (20.5, 10)]),
-    ("Chilled water", [(29, 6.5), (29, 2), (64, 2), (64, 6.5)]),
+    ("Cold water", [(12.5, 10), (20.5, 10)]),
+    ("Cold water", [(29, 6.5), (29, 2), (64, 2), (64, 6.5)]),
     ("Warm water", [(64, 21.5), (64, 26), (29, 26), (29, 21.5)]),
     ("Air", [(72.5, 10), (81.5, 10)]),
     ("Air", [(81.5, 18), (72.5, 18)]),
@@ -52,7 +52,7 @@ _TANK_LAYERS = ("#9CCBE8", "#BBDBEF", "#DEE9EF", "#F6DFCD", "#F0C3A0")
 
 def plant() -> Figure:
     """The plant that is simulated, and how it is controlled."""
-    figure = Picture(figsize=(WIDTH_IN, 4.2), layout="none")
+    figure = Picture(figsize=(WIDTH_IN, 4.2))
     axes = figure.add_axes((0, 0, 1, 0.92), xlim=(0, 100), ylim=(0, 51.5), aspect="equal")
     axes.set_axis_off()
     for name, (x, y, width, height) in _BOXES.items():
@@ -83,7 +83,7 @@ def plant() -> Figure:
     for kind, points in _ROUTES:
         for leg in range(1, len(points)):
             arrow(kind, points[leg - 1], points[leg], "-|>" if leg == len(points) - 1 else "-")
-    arrow("Chilled water", (46, 2), (46, 7.5), "<|-|>")
+    arrow("Cold water", (46, 2), (46, 7.5), "<|-|>")
     arrow("Warm water", (46, 20.5), (46, 26), "<|-|>")
     for text, (x_text, y_text) in _CAPTIONS.items():
         axes.text(x_text, y_text, text, ha="center", va="center", fontsize=FONT - 1)

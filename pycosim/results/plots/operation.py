@@ -91,7 +91,7 @@ def storage(result: Result, start: Moment = None, end: Moment = None) -> Figure:
     """The chiller's set-point and what it delivered, beside the tank's state of charge."""
     view = View(result, start, end)
     figure, grid = panels(len(view.runs), 2, height_in=_row_height(view), sharex=True, sharey="col")
-    minutes = max(15, view.step_minutes)
+    minutes = view.step_for(points=200)
     for (chiller, tank), (name, colour) in zip(grid, view.colours.items(), strict=True):
         delivered = chiller.fill_between(
             view.centres(minutes), view.series(name, "q_chiller_kw", minutes), color="#dddddd", linewidth=0
@@ -114,21 +114,24 @@ def conditions(result: Result, start: Moment = None, end: Moment = None) -> Figu
     view = View(result, start, end)
     figure, grid = panels(3, height_in=1.45, gap_in=0.42, left_in=0.9, sharex=True)
     room, response, modes = grid[:, 0]
-    limits, centres = view.case["limits"], view.centres()
+    minutes = view.step_for(points=60)  # several lines share each panel
+    limits, centres = view.case["limits"], view.centres(minutes)
+    ceiling_ms = 3 * limits["response_ms"]  # an overloaded queue has no bound
     entries: dict[str, Artist] = {}
     for name, colour in view.colours.items():
-        band = {"color": colour, "alpha": 0.2, "linewidth": 0}
-        entries[name] = view.line(room, view.series(name, "t_room_c"), color=colour)
-        low, high = (view.series(name, f"t_room_c_{how}", how=how) for how in ("min", "max"))
+        band = {"color": colour, "alpha": 0.13, "linewidth": 0}
+        look = {"color": colour, "linewidth": 1.3}
+        entries[name] = view.line(room, view.series(name, "t_room_c", minutes), minutes, **look)
+        low, high = (view.series(name, f"t_room_c_{how}", minutes, how) for how in ("min", "max"))
         room.fill_between(centres, low, high, **band)
 
-        # An overloaded queue has no bound: it is drawn at the top of the axis.
-        mean, high = view.series(name, "response_ms"), view.series(name, "response_ms_max", how="max")
-        mean, high = (np.fmin(values, 3 * limits["response_ms"]) for values in (mean, high))
-        view.line(response, mean, color=colour)
+        mean = np.fmin(view.series(name, "response_ms", minutes), ceiling_ms)
+        high = np.fmin(view.series(name, "response_ms_max", minutes, "max"), ceiling_ms)
+        view.line(response, mean, minutes, **look)
         response.fill_between(centres, mean, high, **band)
-        if high.max() >= 3 * limits["response_ms"]:
-            label(response, "", "", f"cut off at {3 * limits['response_ms']:g} ms")
+        if high.max() >= ceiling_ms:
+            label(response, "", "", f"cut off at {ceiling_ms:g} ms")
+    response.margins(y=0.12)
     for axes, bound in ((room, "room_min_c"), (room, "room_max_c"), (response, "response_ms")):
         entries["Limits"] = axes.axhline(limits[bound], **LIMIT)
     label(room, "Room temperature", "°C")

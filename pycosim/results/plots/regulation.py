@@ -78,7 +78,7 @@ def tracking(result: Result, start: Moment = None, end: Moment = None) -> Figure
     """Power against its reference, every 4 s, in each strategy's best and worst hour."""
     view = View(result, start, end)
     names = _bidders(view)
-    figure, grid = panels(len(names), 2, height_in=1.5, gap_in=0.6)
+    figure, grid = panels(len(names), 2, height_in=1.35, gap_in=0.78)
     for row, name in zip(grid, names, strict=True):
         hourly = view.hourly(name)
         for axes, kind, index in zip(

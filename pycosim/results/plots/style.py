@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import io
 import itertools
 from collections.abc import Iterable, Mapping
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,11 @@ LIMIT: dict[str, Any] = {"color": INK, "linestyle": (0, (4, 3)), "linewidth": 0.
 _COLOURS = {"BL": "#555555", "BL+MM": "#E69F00", "OPBL": "#56B4E9", "OPBL+MM": "#0072B2", "JOINT": "#009E73"}
 _SPARE_COLOURS = ("#CC79A7", "#D55E00", "#882255", "#999933")
 MARKERS = "os^Dv<>PX"
+_TICK_STEPS = (  # each one's length in minutes, and its name in pandas
+    *((n, f"{n}min") for n in (1, 5, 15, 30, 60, 120, 180, 360, 720)),
+    *((1440 * n, f"{n}D") for n in (1, 2, 4, 7, 14)),
+    *((44_640 * n, f"{n}MS") for n in (1, 2, 3, 6, 12)),
+)
 
 
 class Picture(Figure):
@@ -59,10 +64,10 @@ def panels(
     **share: Any,
 ) -> tuple[Figure, np.ndarray]:
     """A grid of axes with room for a legend above. Fixed margins draw twice as fast as a layout engine's."""
-    top_in, bottom_in, right_in, between_in = 0.62, 0.68, 0.2, 0.78
+    top_in, bottom_in, right_in, between_in = 0.6, 0.56, 0.28, 0.78
     total_in = top_in + rows * height_in + (rows - 1) * gap_in + bottom_in
     width_in = (WIDTH_IN - left_in - right_in - (columns - 1) * between_in) / columns
-    figure = Picture(figsize=(WIDTH_IN, total_in), layout="none")
+    figure = Picture(figsize=(WIDTH_IN, total_in))
     margins = {
         "left": left_in / WIDTH_IN,
         "right": 1 - right_in / WIDTH_IN,
@@ -78,7 +83,7 @@ def panels(
         axes.tick_params(labelsize=FONT - 1, color=FAINT, length=3)
         axes.grid(color=GRID, linewidth=0.7)
         axes.set_axisbelow(True)
-        axes.yaxis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
         axes.yaxis.set_major_formatter(thousands())
     return figure, grid
 
@@ -116,28 +121,38 @@ def days(times: pd.DatetimeIndex | pd.Timestamp) -> Any:
     return dates.date2num(times.tz_convert(None).to_numpy())
 
 
-class _DateTicks(dates.AutoDateLocator):
-    """Axes that share these ticks ask for them many times in one drawing, and working them out is slow."""
+@functools.lru_cache(64)  # axes ask for their ticks many times in one drawing
+def _clock_ticks(first: float, last: float, timezone: str, most: int) -> np.ndarray:
+    """Evenly spaced round times of the local clock. Matplotlib's own crowd at the end of a month."""
+    minutes = 1440 * (last - first) / (most - 1)
+    step = next((step for length, step in _TICK_STEPS if length >= minutes - 1e-3), _TICK_STEPS[-1][1])
+    begin, end = (pd.Timestamp(dates.num2date(day, timezone)).tz_localize(None) for day in (first, last))
+    clock = pd.date_range(begin.normalize(), end, freq=step)
+    return days(clock.tz_localize(timezone, np.ones(len(clock), bool), "shift_forward").unique())
 
-    _known: tuple[tuple[float, ...], Any] = ((), None)
 
-    def __call__(self) -> Any:
+class _ClockLocator(ticker.Locator):
+    def __init__(self, timezone: str, most: int) -> None:
+        self._timezone, self._most = timezone, most
+
+    def __call__(self) -> list[float]:
         assert self.axis is not None
-        if self._known[0] != (view := tuple(self.axis.get_view_interval())):
-            self._known = view, super().__call__()
-        return self._known[1]
+        first, last = sorted(self.axis.get_view_interval())
+        ticks = _clock_ticks(first, last, self._timezone, self._most)
+        return list(ticks[ticks >= first - 1e-6])
 
 
 def local_time(grid: np.ndarray, start: pd.Timestamp, end: pd.Timestamp, timezone: str) -> None:
     """Make the shared x axis of a grid run from `start` to `end` on the local clock."""
-    zone, narrow = ZoneInfo(timezone), grid.shape[1] > 1
-    ticks = _DateTicks(tz=zone, minticks=2, maxticks=6 if narrow else 10)
-    ticks.intervald[dates.DAILY] = [1, 2, 4, 7, 14]
-    formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
-    at_zero = ["%Y", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
+
+    def reading(day: float, _: int) -> str:
+        time = dates.num2date(day, timezone)
+        return f"{time:%H:%M}" if time.hour or time.minute else f"{time.day} {time:%b}"
+
     shared = grid[0, 0]
-    shared.xaxis.set_major_locator(ticks)
-    shared.xaxis.set_major_formatter(dates.ConciseDateFormatter(ticks, zone, formats, None, at_zero, False))
     shared.set_xlim(days(start), days(end))
+    shared.xaxis.set_major_locator(_ClockLocator(timezone, 6 if grid.shape[1] > 1 else 10))
+    shared.xaxis.set_major_formatter(ticker.FuncFormatter(reading))
+    years = dict.fromkeys(str(time.year) for time in (start, end - pd.Timedelta(seconds=1)))
     for axes in grid[-1]:
-        axes.set_xlabel(f"Local time ({timezone})", fontsize=FONT)
+        axes.set_xlabel(f"Local time ({timezone}), {'–'.join(years)}", fontsize=FONT)

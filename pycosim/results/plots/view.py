@@ -18,7 +18,6 @@ from pycosim.results.plots import style
 Result = Run | Comparison
 Moment = str | datetime | None
 
-_MOST_POINTS = 750
 _STEP_MINUTES = (5, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
@@ -45,8 +44,7 @@ class View:
         if self.start >= self.end:
             raise InputError(f"There is nothing to plot: the run lasts from {first} to {last}.")
         self._first_hour, self.hours = (self.start - first) // hour, (self.end - self.start) // hour
-        fitting = (minutes for minutes in _STEP_MINUTES if 60 * self.hours <= _MOST_POINTS * minutes)
-        self.step_minutes = next(fitting, _STEP_MINUTES[-1])
+        self.step_minutes = self.step_for(points=750)
         self.line_width = 1.3 if self.hours <= 96 else 0.8
 
     def _local(self, moment: str | datetime) -> pd.Timestamp:
@@ -55,6 +53,10 @@ class View:
         except ValueError:
             raise InputError(f"{moment!r} is not a time. Write it as in '2024-07-16 12:00'.") from None
         return stamp if stamp.tzinfo else stamp.tz_localize(self.timezone, True, "shift_forward")
+
+    def step_for(self, points: int) -> int:
+        """The shortest round step, in minutes, that gives no more points than this; at most a day."""
+        return next((step for step in _STEP_MINUTES if 60 * self.hours <= points * step), _STEP_MINUTES[-1])
 
     def hourly(self, name: str) -> pd.DataFrame:
         return self.runs[name].hourly.iloc[self._first_hour : self._first_hour + self.hours]

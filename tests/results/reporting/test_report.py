@@ -50,7 +50,7 @@ def test_the_report_opens_with_the_answer_and_needs_nothing_else(compared):
 def test_a_troubled_run_with_awkward_names(made_up, tmp_path):
     name = r"<script>alert(1)</script> $\bad{$ 数据"
     run = made_up(1, synthetic_inputs=("workload",), notes=("<b>bold</b>",))
-    run.case = with_overrides(run.case, {"name": name, "inputs.workload.file": str(tmp_path / "load.csv")})
+    run.case = with_overrides(run.case, {"name": name, "plant.fmu": str(tmp_path / "site.fmu")})
     run.trace.loc[:100, ["arrival_rate", "response_ms"]] = 1e6, np.inf
     run.save(tmp_path, name)
     stale = tmp_path / FIGURE_FILES["bids"]
@@ -59,7 +59,7 @@ def test_a_troubled_run_with_awkward_names(made_up, tmp_path):
 
     page = Page(write_report(tmp_path))
     assert not page.tags & {"script", "b"}
-    for words in (name, "<b>bold</b>", "Synthetic data", "went unserved", "load.csv"):
+    for words in (name, "<b>bold</b>", "Synthetic data", "went unserved", "site.fmu"):
         assert words in page.text
     assert str(tmp_path) not in page.text
     assert not stale.exists()

@@ -113,7 +113,7 @@ def test_time_outside_each_limit(made_up):
         "The response time",
         "Demand",
     ]
-    assert "0.952" in figures["slight_breaches"][0]
+    assert "for 20 s, by up to 0.002." in figures["slight_breaches"][0]
     assert "input to the study" in figures["notes"][0]
 
 
