@@ -21,17 +21,17 @@ model Plant "Chiller, cooling tower, chilled-water tank and server room, with th
 equation
   PPum = chi.PPum + tan.PPum + roo.PPum;
   connect(QIT_flow, con.QIT_flow)
-    annotation (Line(points={{-210,48},{-204,48},{-204,76},{-174,76}}, color={0,0,127}));
+    annotation (Line(points={{-210,48},{-194,48},{-194,76},{-174,76}}, color={0,0,127}));
   connect(QChiSet_flow, con.QChiSet_flow)
-    annotation (Line(points={{-210,0},{-202,0},{-202,62},{-174,62}}, color={0,0,127}));
+    annotation (Line(points={{-210,0},{-192,0},{-192,62},{-174,62}}, color={0,0,127}));
   connect(QTanSet_flow, con.QTanSet_flow)
-    annotation (Line(points={{-210,-96},{-200,-96},{-200,33},{-174,33}}, color={0,0,127}));
+    annotation (Line(points={{-210,-96},{-190,-96},{-190,33},{-174,33}}, color={0,0,127}));
   connect(mode, con.mode)
-    annotation (Line(points={{-210,-48},{-198,-48},{-198,40},{-174,40}}, color={255,127,0}));
+    annotation (Line(points={{-210,-48},{-188,-48},{-188,40},{-174,40}}, color={255,127,0}));
   connect(QIT_flow, roo.QIT_flow)
-    annotation (Line(points={{-210,48},{-196,48},{-196,-76},{-43,-76}}, color={0,0,127}));
+    annotation (Line(points={{-210,48},{-186,48},{-186,-76},{-43,-76}}, color={0,0,127}));
   connect(TWetBul, chi.TWetBul)
-    annotation (Line(points={{-210,96},{-206,96},{-206,124},{-43,124}}, color={0,0,127}));
+    annotation (Line(points={{-210,96},{-196,96},{-196,124},{-43,124}}, color={0,0,127}));
   connect(con.TSet, chi.TSet)
     annotation (Line(points={{-86,40},{-80,40},{-80,97},{-43,97}}, color={0,0,127}));
   connect(con.yPri, chi.yPum)
@@ -83,19 +83,19 @@ equation
   connect(roo.TRoo, con.TRoo)
     annotation (Line(points={{23,-82},{29,-82},{29,-58},{-180,-58},{-180,11},{-174,11}}, color={0,0,127}));
   connect(chi.PChi, PChi)
-    annotation (Line(points={{23,111},{202,111},{202,108},{210,108}}, color={0,0,127}));
+    annotation (Line(points={{23,111},{192,111},{192,108},{210,108}}, color={0,0,127}));
   connect(chi.PTow, PTow)
-    annotation (Line(points={{23,127},{200,127},{200,144},{210,144}}, color={0,0,127}));
+    annotation (Line(points={{23,127},{190,127},{190,144},{210,144}}, color={0,0,127}));
   connect(chi.Q_flow, QChi_flow)
     annotation (Line(points={{23,104},{35,104},{35,72},{210,72}}, color={0,0,127}));
   connect(tan.Q_flow, QTan_flow)
     annotation (Line(points={{23,5},{38,5},{38,-36},{210,-36}}, color={0,0,127}));
   connect(tan.SoC, SoC)
-    annotation (Line(points={{23,-5},{206,-5},{206,-72},{210,-72}}, color={0,0,127}));
+    annotation (Line(points={{23,-5},{196,-5},{196,-72},{210,-72}}, color={0,0,127}));
   connect(roo.PFan, PFan)
-    annotation (Line(points={{23,-91},{204,-91},{204,-144},{210,-144}}, color={0,0,127}));
+    annotation (Line(points={{23,-91},{194,-91},{194,-144},{210,-144}}, color={0,0,127}));
   connect(roo.TRoo, TRoo)
-    annotation (Line(points={{23,-82},{202,-82},{202,-108},{210,-108}}, color={0,0,127}));
+    annotation (Line(points={{23,-82},{192,-82},{192,-108},{210,-108}}, color={0,0,127}));
   connect(hea.TSup, TCHWSup)
     annotation (Line(points={{133,12},{143,12},{143,0},{210,0}}, color={0,0,127}));
   annotation (

@@ -27,19 +27,18 @@ block CoilLoop "Sets the secondary flow so that the coil passes on the cooling t
 
   Units.Temperature TSup "Temperature at which the primary loop is to settle";
 protected
-  Units.Ratio yChi "Flow that carries the chiller's cooling to the coil";
+  Units.TemperatureDifference dTChi "Chiller's cooling for the coil, as a rise of the design flow";
   Units.Ratio yMax "Most flow that the room allows";
 initial equation
   y = min(yMax, QChi_flow/dat.QChi_flow_nominal*dat.dTCHW_nominal/(dat.TRet_start - dat.TSupSet));
 equation
   TSup = dat.TSupSet + (dat.TSupMax + dat.TSupMin - 2*dat.TSupSet)
     *Functions.ramp(TRoo - dat.TRooSet, dTWarm, dTHot);
-  yChi = max(QChi_flow - max(QTan_flow, 0), 0)/dat.QChi_flow_nominal
-    *dat.dTCHW_nominal/max(TRet - TSup, dTMin);
+  dTChi = max(QChi_flow - max(QTan_flow, 0), 0)/(dat.mCHW_flow_nominal*Constants.cpWat);
   yMax = 1 - Functions.ramp(dat.TRooSet - TRoo, dTCool, dTCold);
-  tau*der(y) = min(yChi + yDis, yMax) - y;
+  tau*der(y) = min(dTChi/max(TRet - TSup, dTMin) + yDis, yMax) - y;
   yChaMax = max(1 - y, 0);
-  yDisMax = max(yMax - yChi, 0);
+  yDisMax = max(yMax - dTChi/max(TRet - dat.TSupSet, dTMin), 0);
   annotation (
     Icon(graphics={
       Rectangle(extent={{-100,100},{100,-100}}, lineColor={0,0,127},
@@ -54,8 +53,8 @@ from <code>TSup</code> to the return temperature. A primary loop that is warmer 
 less than the chiller makes, and cools; a colder one warms. So the supply temperature cannot drift.
 </p>
 <p>
-A warm room raises <code>TSup</code>, and with it the chiller's capacity. A cold room closes the flow: the
-supply then falls to <code>dat.TSupMin</code>, and the chiller unloads.
+A warm room raises <code>TSup</code>, and with it the chiller's capacity, but never at the cost of the tank's
+flow. A cold room closes the flow: the supply then falls to <code>dat.TSupMin</code>, and the chiller unloads.
 </p>
 </html>"));
 end CoilLoop;

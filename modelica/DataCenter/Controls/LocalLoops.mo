@@ -70,17 +70,17 @@ block LocalLoops "All the local loops of the plant"
     annotation (Placement(transformation(extent={{66,-134},{114,-86}})));
 equation
   connect(QIT_flow, fan.QIT_flow)
-    annotation (Line(points={{-170,144},{-164,144},{-164,136},{-18,136}}, color={0,0,127}));
+    annotation (Line(points={{-170,144},{-154,144},{-154,136},{-18,136}}, color={0,0,127}));
   connect(QChiSet_flow, chi.QSet_flow)
-    annotation (Line(points={{-170,86},{-162,86},{-162,64},{-96,64}}, color={0,0,127}));
+    annotation (Line(points={{-170,86},{-152,86},{-152,64},{-96,64}}, color={0,0,127}));
   connect(QAva_flow, chi.QAva_flow)
-    annotation (Line(points={{-170,58},{-160,58},{-160,55},{-96,55}}, color={0,0,127}));
+    annotation (Line(points={{-170,58},{-150,58},{-150,55},{-96,55}}, color={0,0,127}));
   connect(TChiEnt, chi.TEnt)
-    annotation (Line(points={{-170,28},{-158,28},{-158,45},{-96,45}}, color={0,0,127}));
+    annotation (Line(points={{-170,28},{-148,28},{-148,45},{-96,45}}, color={0,0,127}));
   connect(mode, chi.mode)
-    annotation (Line(points={{-170,0},{-156,0},{-156,36},{-96,36}}, color={255,127,0}));
+    annotation (Line(points={{-170,0},{-146,0},{-146,36},{-96,36}}, color={255,127,0}));
   connect(TCon, tow.TCon)
-    annotation (Line(points={{-170,116},{-166,116},{-166,106},{62,106}}, color={0,0,127}));
+    annotation (Line(points={{-170,116},{-156,116},{-156,106},{62,106}}, color={0,0,127}));
   connect(chi.QChi_flow, tow.QChi_flow)
     annotation (Line(points={{-44,45},{-38,45},{-38,86},{62,86}}, color={0,0,127}));
   connect(chi.yPum, tow.yPum)
@@ -90,15 +90,15 @@ equation
   connect(chi.QSho_flow, tan.QSho_flow)
     annotation (Line(points={{-44,36},{-32,36},{-32,-14},{-23,-14}}, color={0,0,127}));
   connect(mode, tan.mode)
-    annotation (Line(points={{-170,0},{-156,0},{-156,-21},{-23,-21}}, color={255,127,0}));
+    annotation (Line(points={{-170,0},{-146,0},{-146,-21},{-23,-21}}, color={255,127,0}));
   connect(QTanSet_flow, tan.QSet_flow)
-    annotation (Line(points={{-170,-28},{-166,-28},{-166,-27},{-23,-27}}, color={0,0,127}));
+    annotation (Line(points={{-170,-28},{-156,-28},{-156,-27},{-23,-27}}, color={0,0,127}));
   connect(QTan_flow, tan.Q_flow)
-    annotation (Line(points={{-170,-58},{-164,-58},{-164,-34},{-23,-34}}, color={0,0,127}));
+    annotation (Line(points={{-170,-58},{-154,-58},{-154,-34},{-23,-34}}, color={0,0,127}));
   connect(SoC, tan.SoC)
-    annotation (Line(points={{-170,-86},{-162,-86},{-162,-41},{-23,-41}}, color={0,0,127}));
+    annotation (Line(points={{-170,-86},{-152,-86},{-152,-41},{-23,-41}}, color={0,0,127}));
   connect(TRoo, tan.TRoo)
-    annotation (Line(points={{-170,-116},{-160,-116},{-160,-47},{-23,-47}}, color={0,0,127}));
+    annotation (Line(points={{-170,-116},{-150,-116},{-150,-47},{-23,-47}}, color={0,0,127}));
   connect(coi.yChaMax, tan.yChaMax)
     annotation (Line(points={{116,-96},{128,-96},{128,-82},{-35,-82},{-35,-54},{-23,-54}}, color={0,0,127}));
   connect(coi.yDisMax, tan.yDisMax)
@@ -108,25 +108,25 @@ equation
   connect(tan.yDis, coi.yDis)
     annotation (Line(points={{43,-52},{49,-52},{49,-103},{64,-103}}, color={0,0,127}));
   connect(QTan_flow, coi.QTan_flow)
-    annotation (Line(points={{-170,-58},{-158,-58},{-158,-110},{64,-110}}, color={0,0,127}));
+    annotation (Line(points={{-170,-58},{-146,-58},{-146,-110},{64,-110}}, color={0,0,127}));
   connect(TRoo, coi.TRoo)
-    annotation (Line(points={{-170,-116},{-160,-116},{-160,-117},{64,-117}}, color={0,0,127}));
+    annotation (Line(points={{-170,-116},{-150,-116},{-150,-117},{64,-117}}, color={0,0,127}));
   connect(TRet, coi.TRet)
-    annotation (Line(points={{-170,-144},{-158,-144},{-158,-124},{64,-124}}, color={0,0,127}));
+    annotation (Line(points={{-170,-144},{-148,-144},{-148,-124},{64,-124}}, color={0,0,127}));
   connect(fan.y, yFan)
     annotation (Line(points={{18,136},{32,136},{32,144},{170,144}}, color={0,0,127}));
   connect(tow.y, yTow)
     annotation (Line(points={{98,96},{170,96}}, color={0,0,127}));
   connect(chi.yPum, yPri)
-    annotation (Line(points={{-44,64},{164,64},{164,48},{170,48}}, color={0,0,127}));
+    annotation (Line(points={{-44,64},{154,64},{154,48},{170,48}}, color={0,0,127}));
   connect(chi.TSet, TSet)
     annotation (Line(points={{-44,55},{-36,55},{-36,0},{170,0}}, color={0,0,127}));
   connect(tan.yCha, yCha)
     annotation (Line(points={{43,-16},{53,-16},{53,-48},{170,-48}}, color={0,0,127}));
   connect(tan.yDis, yDis)
-    annotation (Line(points={{43,-52},{158,-52},{158,-96},{170,-96}}, color={0,0,127}));
+    annotation (Line(points={{43,-52},{148,-52},{148,-96},{170,-96}}, color={0,0,127}));
   connect(coi.y, ySec)
-    annotation (Line(points={{116,-124},{156,-124},{156,-144},{170,-144}}, color={0,0,127}));
+    annotation (Line(points={{116,-124},{146,-124},{146,-144},{170,-144}}, color={0,0,127}));
   annotation (
     Icon(graphics={
       Rectangle(extent={{-100,100},{100,-100}}, lineColor={0,0,127},

@@ -1,0 +1,77 @@
+"""An edit to the design record reaches everything that depends on it."""
+
+import numpy as np
+import pytest
+from fmpy import read_model_description, simulate_fmu
+
+from pycosim.compiler import build
+from pycosim.plant.contract import INPUTS
+
+
+def test_cop_changes_the_chiller_s_power_in_proportion(plant):
+    usual, poor = (plant.run(1, 1200, tank=0, COP_nominal=cop).iloc[-1] for cop in (5.8, 2.9))
+    assert poor.QChi_flow == pytest.approx(usual.QChi_flow, rel=1e-3)
+    assert 2 < poor.PChi / usual.PChi < 2.1  # and the condenser runs a little warmer
+
+
+@pytest.mark.parametrize("hours", [1, 8])
+def test_the_tank_holds_what_the_record_says(plant, hours):
+    trace = plant.run(1.5, 1000, tank=500, ETan_nominal=hours * 3600 * 1982e3, SoC_start=0.2)
+    assert trace.SoC.iloc[-1] - 0.2 == pytest.approx(500 * 1.5 / (hours * 1982), rel=0.03)
+
+
+@pytest.mark.parametrize("size", [0.5, 10])
+def test_a_plant_of_another_size_behaves_alike(lumped, signal, size):
+    def run(size):
+        chiller = size * (1040 + 900 * signal[:1800])
+        return lumped.run(
+            2, size * 900, chiller=chiller, QChi_flow_nominal=size * 1982e3, ETan_nominal=size * 28550e6
+        )
+
+    usual, other = run(1), run(size)
+    powers = usual.filter(regex="^[PQ]").columns
+    np.testing.assert_allclose(other[powers] / size, usual[powers], atol=3)
+    np.testing.assert_allclose(other[["SoC", "TRoo"]], usual[["SoC", "TRoo"]], atol=0.01)
+
+
+def test_the_start_is_the_record_s(plant):
+    first = plant.run(0.01, 1000, tank=0, SoC_start=0.37, TRoo_start=299.65).iloc[0]
+    assert first.SoC == pytest.approx(0.37, abs=1e-4)
+    assert first.TRoo == pytest.approx(26.5, abs=0.02)
+
+
+def test_the_usual_edits_need_no_rebuild():
+    edits = {"COP_nominal": 5.0, "ETan_nominal": 1e10, "QChi_flow_nominal": 1e6, "SoC_start": 0.1}
+    assert build("lumped", parameters=edits).fmu == build("lumped").fmu
+
+
+def test_the_start_values_of_the_inputs_are_a_steady_state():
+    result = simulate_fmu(str(build("lumped").fmu), output_interval=60)
+    assert result["time"][-1] == 7200
+    np.testing.assert_allclose(result["TRoo"], 298.15, atol=0.1)
+
+
+def test_heat_in_out_and_stored_balance(lumped, signal):
+    given = lumped.run(6, 1100 + 200 * signal[:5400], chiller=1040 + 940 * signal[:5400])[list(INPUTS)]
+    given[given.filter(regex="^Q").columns] *= 1e3
+    given["TWetBul"] += 273.15
+    inputs = given.set_axis(given.index - 4.0).rename_axis("time").to_records()
+    result = simulate_fmu(str(build("lumped").fmu), stop_time=6 * 3600, output_interval=4, input=inputs)
+
+    def total(values):
+        return 4 * values[1:].sum()
+
+    stored = result["ESto"][-1] - result["ESto"][0]
+    assert abs(stored) > 0.05 * total(result["QIn_flow"])
+    assert total(result["QIn_flow"] - result["QOut_flow"]) == pytest.approx(stored, rel=0.005)
+    # The same from the contract's outputs alone, for the cold side.
+    kept = total(result["QChi_flow"] - result["PFan"]) - 4 * inputs["QIT_flow"].sum()
+    cold = 28550e6 * (result["SoC"][-1] - 0.5) - 300e6 * (result["TRoo"][-1] - 298.15)
+    assert abs(kept - cold) < 0.005 * total(result["QChi_flow"])
+
+
+def test_every_real_variable_has_a_unit_and_a_description():
+    variables = read_model_description(build("lumped").fmu).modelVariables
+    real = [v for v in variables if v.type == "Real" and v.causality != "independent" and not v.derivative]
+    assert len(real) > 100
+    assert [v.name for v in real if not (v.description and (v.unit or v.declaredType))] == []
