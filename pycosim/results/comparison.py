@@ -16,7 +16,7 @@ import pandas as pd
 from pycosim.errors import InputError
 from pycosim.results import findings
 from pycosim.results.claim import HINDSIGHT, MANIFEST, is_finished, write_json
-from pycosim.results.cost_table import cost_table, yardstick_table
+from pycosim.results.cost_table import Table, cost_table, demand_table, yardstick_table
 from pycosim.results.folder import FORMAT_VERSION, SUMMARY, TRACE, Run, open_run, read_versioned, reading
 from pycosim.results.overview import overview
 from pycosim.results.spreadsheet import write_csv
@@ -97,12 +97,21 @@ class Comparison:
 
     def text(self) -> str:
         """The cost table, and all that is needed to read it rightly."""
-        tables = [cost_table(self.finished, self.baseline), yardstick_table(self.finished)]
         checks = [*(findings.problems(self) or [findings.all_clear(self)]), *findings.slight_breaches(self)]
         answer = [findings.headline(self), findings.frequency_lever(self), findings.month_caveat(self)]
         paragraphs = [filter(None, answer), checks, [*findings.basis(self), *findings.notes(self)]]
-        blocks = [table.text() for table in tables if table]
+        blocks = [table.text() for table in self.shown_tables()]
         return "\n\n".join(blocks + ["\n".join(map(wrapped, lines)) for lines in paragraphs])
+
+    def shown_tables(self) -> list[Table]:
+        """The cost table and, where they apply, the demand charges and JOINT's yardsticks."""
+        summaries = {name: run.summary for name, run in self.runs.items()}
+        tables = (
+            cost_table(self.finished, self.baseline),
+            demand_table(summaries),
+            yardstick_table(self.finished),
+        )
+        return [table for table in tables if table]
 
     @property
     def finished(self) -> pd.DataFrame:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import NamedTuple
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -41,10 +42,8 @@ def _table(columns: Iterable[str], sections: dict[str, list[Row]]) -> Table:
 
 def cost_table(table: pd.DataFrame, baseline: str | None) -> Table:
     """From the rows of comparison.csv for the strategies that finished."""
-    bidding = table["hours_with_bid"] if table["hours_with_bid"].any() else table["bid_mean_kw"]
-    tank = [
-        f"{start:z.2f}/{end:z.2f}" for start, end in zip(table["soc_start"], table["soc_end"], strict=True)
-    ]
+    # Where nobody bids, the count of hours is left blank too, so that the section goes.
+    bidding = table["hours_with_bid"] * (1 if table["hours_with_bid"].any() else math.nan)
     sections = {
         "": [
             _row("Energy, MWh", table["energy_kwh"] / 1000),
@@ -75,7 +74,8 @@ def cost_table(table: pd.DataFrame, baseline: str | None) -> Table:
         ],
         "Operation": [
             _row("Demand limit, kW", table["demand_limit_kw"], 0),
-            Row("Tank SoC, start/end", tank),
+            _row("Tank SoC at the start", table["soc_start"], 2),
+            _row("Tank SoC at the end", table["soc_end"], 2),
             _row("Warmest room, °C", table["t_room_max_c"]),
             _row("Mean response time, ms", table["response_mean_ms"], 2),
             _row("Chiller starts", table["chiller_starts"], 0),
@@ -84,6 +84,18 @@ def cost_table(table: pd.DataFrame, baseline: str | None) -> Table:
         ],
     }
     return _table(table["strategy"], sections)
+
+
+def demand_table(summaries: Mapping[str, Mapping[str, Any]]) -> Table | None:
+    """The kW billed under each demand charge; None where there is one charge, on the run's own peak."""
+    charges = list(zip(*(summary["demand_charges"] for summary in summaries.values()), strict=True))
+    if len(charges) == 1 and all(line["billed_kw"] == line["peak_kw"] for line in charges[0]):
+        return None
+    rows = [
+        _row("{month}, {charge}, ${rate:g}/kW".format(**lines[0]), (line["billed_kw"] for line in lines), 0)
+        for lines in charges
+    ]
+    return _table(summaries, {"Demand billed, kW": rows})
 
 
 def yardstick_table(table: pd.DataFrame) -> Table | None:

@@ -16,20 +16,23 @@ _EMPTIER_TANK = 0.1  # of its capacity: enough to flatter a saving
 def headline(comparison: Comparison) -> str:
     """The cheapest strategy and what it saves, over the period and scaled to a month."""
     best, baseline = comparison.cheapest, comparison.baseline
-    name, period = best["strategy"], counted(best["hours"], "hour")
+    name, period, monthly = best["strategy"], counted(best["hours"], "hour"), best["monthly_saving"]
     if baseline in (None, name):
-        verb = "costs" if baseline is None else "costs least:"
-        return (
-            f"{name} {verb} {dollars(best['total_cost'])} over {period}, "
-            f"or {dollars(best['monthly_cost'])} scaled to a month."
+        text = (
+            f"{name} {'costs' if baseline is None else 'costs least:'} {dollars(best['total_cost'])} over "
+            f"{period}, or {dollars(best['monthly_cost'])} scaled to a month."
         )
-    monthly = best["monthly_saving"]
-    return (
-        f"{name} costs least. Against {baseline} it saves {dollars(best['saving'])} "
-        f"({number(best['saving_percent'], 1, ' %')}) over {period}. Scaled to a month, it "
-        f"{'saves' if monthly >= 0 else 'loses'} {dollars(abs(monthly))} "
-        f"({number(abs(best['monthly_saving_percent']), 1, ' %')})."
-    )
+    else:
+        text = (
+            f"{name} costs least. Against {baseline} it saves {dollars(best['saving'])} "
+            f"({number(best['saving_percent'], 1, ' %')}) over {period}. Scaled to a month, it "
+            f"{'saves' if monthly >= 0 else 'loses'} {dollars(abs(monthly))} "
+            f"({number(abs(best['monthly_saving_percent']), 1, ' %')})."
+        )
+    by_month = comparison.finished.loc[comparison.finished["monthly_cost"].idxmin()]
+    if by_month["monthly_cost"] < best["monthly_cost"] - 1:
+        text += f" Over a month, {by_month['strategy']} would cost least."
+    return text + (f" {name} did not keep to every limit." if best["breaches"] else "")
 
 
 def frequency_lever(comparison: Comparison) -> str:
@@ -112,6 +115,10 @@ def notes(comparison: Comparison) -> list[str]:
                 f"The tank ends emptier under {listed(emptier)} than under {comparison.baseline}. "
                 "The cooling left in it is not priced."
             )
+    if any(line["billed_kw"] > line["peak_kw"] for s in summaries.values() for line in s["demand_charges"]):
+        found.append(
+            "An earlier peak, or the ratchet, sets some demand charges: a lower peak saves nothing there."
+        )
     if comparison.hindsight:
         found.append(
             "The hindsight optimum is an estimate: the whole period solved at once on the fitted model, "

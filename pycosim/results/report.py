@@ -19,7 +19,6 @@ from pycosim.errors import RunError
 from pycosim.files import atomic
 from pycosim.results import findings, plots, wording
 from pycosim.results.comparison import Comparison, open_comparison
-from pycosim.results.cost_table import cost_table, yardstick_table
 from pycosim.results.figures import FIGURE_FILES, FIGURES
 from pycosim.results.plots.style import colours, png
 
@@ -101,8 +100,7 @@ def _page(comparison: Comparison, images: Mapping[str, bytes]) -> str:
         slight_breaches=findings.slight_breaches(comparison),
         all_clear=findings.all_clear(comparison),
         notes=findings.notes(comparison),
-        costs=cost_table(comparison.finished, comparison.baseline),
-        yardsticks=yardstick_table(comparison.finished),
+        tables=comparison.shown_tables(),
         colours=colours(comparison.runs),
         strategies={name: _STRATEGIES.get(name, "A controller of your own.") for name in comparison.runs},
         figures={name: _embedded(name, image) for name, image in images.items()},

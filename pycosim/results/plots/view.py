@@ -12,12 +12,20 @@ from matplotlib.lines import Line2D
 
 from pycosim.errors import InputError
 from pycosim.results.comparison import Comparison
-from pycosim.results.folder import Run
+from pycosim.results.folder import HOURLY, Run, reading
 from pycosim.results.plots import style
 
 Result = Run | Comparison
 Moment = str | datetime | None
 
+_PLOTTED = (
+    "energy_rate",
+    "capability_price",
+    "performance_price",
+    "workload",
+    "wet_bulb_c",
+    "do_nothing_score",
+)
 _STEP_MINUTES = (5, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
@@ -59,7 +67,12 @@ class View:
         return next((step for step in _STEP_MINUTES if 60 * self.hours <= points * step), _STEP_MINUTES[-1])
 
     def hourly(self, name: str) -> pd.DataFrame:
-        return self.runs[name].hourly.iloc[self._first_hour : self._first_hour + self.hours]
+        run = self.runs[name]
+        with reading(run.folder / HOURLY):
+            numbers = run.hourly.select_dtypes("number")
+            if missing := [column for column in _PLOTTED if column not in numbers]:
+                raise ValueError(f"it has no numbers for {', '.join(missing)}")
+        return run.hourly.iloc[self._first_hour : self._first_hour + self.hours]
 
     def series(self, name: str, column: str, minutes: int | None = None, how: str = "mean") -> np.ndarray:
         """A column of the trace's overview, reduced to a value for each step."""

@@ -85,6 +85,22 @@ def test_a_saving_on_a_negative_bill_is_positive(made_up, tmp_path):
     assert "demand charge beside" not in prose(comparison)
 
 
+def test_the_headline_warns_where_the_cheapest_is_not_plainly_best(made_up, tmp_path):
+    made_up(power_kw=[1000, 500, 500, 500]).save(tmp_path / "BL")
+    made_up(power_kw=900).save(tmp_path / "OPBL", demand_limit_kw=800)
+    text = prose(write_comparison(tmp_path, ["BL", "OPBL"], {}))
+    assert "it saves $715" in text  # 100 kW at $7.48, less 1.1 MWh at $30
+    assert "it loses $5,192" in text
+    assert "Over a month, BL would cost least. OPBL did not keep to every limit." in text
+
+
+def test_a_demand_charge_that_an_earlier_peak_sets_is_shown(made_up, tmp_path):
+    made_up(1, settings={"tariff.peak_so_far_kw": 1500}).save(tmp_path, "BL")
+    text = prose(open_comparison(tmp_path))
+    assert "2024-07, all hours, $7.48/kW 1,500" in text
+    assert "An earlier peak" in text
+
+
 def test_a_folder_that_cannot_be_read_is_named(made_up, tmp_path):
     with pytest.raises(InputError, match="holds no results"):
         open_comparison(tmp_path)

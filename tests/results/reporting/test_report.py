@@ -113,6 +113,22 @@ def test_a_plot_of_nothing_says_why(compared):
         plots.power(compared, start="2030-01-01")
 
 
+def test_a_damaged_hourly_table_is_named(made_up, tmp_path):
+    made_up(1).save(tmp_path, "BL").hourly.drop(columns="workload").to_csv(
+        tmp_path / "hourly.csv", index=False
+    )
+    with pytest.raises(InputError, match=r"hourly\.csv is damaged.*workload"):
+        write_report(tmp_path)
+
+
+def test_the_time_axis_follows_the_clock_through_its_change(made_up, tmp_path):
+    run = made_up(25, settings={"period.start": "2024-11-03T00:00:00"}).save(tmp_path, "BL")
+    axes = plots.inputs(run).axes[-1]
+    labels = [tick.get_text() for tick in axes.get_xticklabels()]
+    assert labels == ["3 Nov", *(f"{hour:02d}:00" for hour in range(3, 24, 3)), "4 Nov"]
+    assert 24 * np.diff(axes.get_xticks()) == pytest.approx([4] + [3] * 7)
+
+
 def test_a_sweep_joins_the_runs_that_differ_in_one_key():
     table = pd.DataFrame(
         {
