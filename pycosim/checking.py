@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pycosim.case import Case
-from pycosim.case.period import zone
 from pycosim.compiler.sources import find_sources
 from pycosim.errors import InputError, PycosimError
 from pycosim.files import bundled_library
@@ -19,11 +18,9 @@ def check_case(case: Case) -> tuple[str, list[PycosimError]]:
     except PycosimError as error:
         plant = "not usable"
         errors.append(error)
-    period, tariff = case.period, case.tariff
-    start = period.start_utc.astimezone(zone(period.timezone))
+    tariff = case.tariff
     settings = {
         "Case": case.name,
-        "Period": f"{period.hours} h from {start:%Y-%m-%d %H:%M %Z} ({period.timezone})",
         "Plant": plant,
         "Tariff": f"${tariff.demand_charge:g}/kW on the {tariff.demand_interval_minutes}-minute peak; "
         f"time-of-use windows: {len(tariff.energy_windows)} energy, {len(tariff.demand_windows)} demand",

@@ -90,7 +90,7 @@ def _table(case: Case, table: str, keys: tuple[str, ...]) -> str:
     for key in keys:
         field = type(section).model_fields[key]
         choices = " | ".join(map(as_toml, schema.choices(schema.alternatives(field.annotation))))
-        note = ", ".join(filter(None, [choices, schema.notes(field).get("unit")]))
+        note = choices or schema.notes(field).get("unit")
         text += f"# {field.description}\n{key} = {as_toml(getattr(section, key))}"
         text += f"  # {note}\n" if note else "\n"
     return text
