@@ -86,7 +86,7 @@ def _write(tables: dict[str, Any], parts: list[str], value: object) -> Key:
             raise InputError(f"Cannot set {'.'.join(parts)}: {dotted(key)} is {what}. Set it as a whole.")
         key = (*key, place)
         if depth < len(parts):
-            holder = holder[place] if isinstance(holder, list) else holder.setdefault(place, {})
+            holder = holder[int(part)] if isinstance(holder, list) else holder.setdefault(place, {})
         elif isinstance(holder, list):
             holder[int(part) : int(part) + 1] = [] if value is None else [plain(value)]
         else:
