@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from pycosim.case.plant import Variable
 from pycosim.errors import InputError, suggest
-from pycosim.plant.units import UNITS, declared_conversion, named_conversion
+from pycosim.plant.units import UNITS, declared_conversion, declared_unit, named_conversion
 
 if TYPE_CHECKING:
     from fmpy.model_description import ModelDescription, ModelVariable
@@ -124,7 +124,7 @@ def _conversion(
     key: str, variable: ModelVariable, entry: Variable, description: ModelDescription
 ) -> tuple[float, float]:
     si = (INPUTS | OUTPUTS)[key]
-    declared = variable.unit or (variable.declaredType.unit if variable.declaredType else None)
+    declared = declared_unit(variable)
     own = declared_conversion(declared, si, description) if declared else (1.0, 0.0)
     conversion = own if entry.unit is None else named_conversion(entry.unit, si)
     if conversion is None:

@@ -26,6 +26,7 @@ from pycosim.plant.contract import FLOAT_TYPES, INPUTS, OUTPUTS, variables_by_na
 from pycosim.plant.instance import Instance, StepError
 from pycosim.plant.log import FmuLog
 from pycosim.plant.stepping import Ports, Step, cosimulation_step, general_step
+from pycosim.plant.units import in_si
 
 _CLOCK = struct.Struct("<d")
 _PLAUSIBLE = {"SoC": (-1.0, 2.0), "TRoo": (223.0, 373.0), "TCHWSup": (223.0, 373.0)}
@@ -135,11 +136,11 @@ class FmuPlant:
             return self._ports.read()
 
     def parameter(self, name: str) -> float | None:
-        """The value of a parameter or constant (the design record's, if it has one so named), or None."""
+        """A parameter or constant in SI (the design record's, if it has one so named), or None."""
         for variable in map(self._variables.get, (DESIGN_RECORD + name, name)):
             if variable and variable.type not in ("String", "Binary", "Clock") and not variable.dimensions:
                 with self._reporting(f"while {name} was read"):
-                    return self._instance.get(variable)
+                    return in_si(self._instance.get(variable), variable)
         return None
 
     def save_state(self) -> bytes | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fmpy.model_description import ModelDescription
+    from fmpy.model_description import ModelDescription, ModelVariable
 
 _BTU_PER_HOUR = 1055.05585262 / 3600
 
@@ -37,6 +37,18 @@ _SPELLINGS = {
 }
 _BASE_UNITS = ("kg", "m", "s", "A", "K", "mol", "cd")
 _EXPONENTS = {"W": {"kg": 1, "m": 2, "s": -3}, "K": {"K": 1}, "1": {}}
+
+
+def declared_unit(variable: ModelVariable) -> str | None:
+    """A variable's own unit, or else its type's."""
+    return variable.unit or (variable.declaredType.unit if variable.declaredType else None)
+
+
+def in_si(value: float, variable: ModelVariable) -> float:
+    """The value in SI if its declared unit is known by name, and else as it is."""
+    known = (named_conversion(declared_unit(variable) or "", si) for si in UNITS)
+    factor, offset = next(filter(None, known), (1.0, 0.0))
+    return factor * value + offset
 
 
 def named_conversion(unit: str, si: str) -> tuple[float, float] | None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from pycosim.errors import PycosimError, RunError
+from pycosim.errors import InputError, PycosimError, RunError
 from pycosim.plant.log import log_tail
 from pycosim.results.claim import FMU_LOG, is_finished
 from pycosim.results.folder import open_run
@@ -36,7 +36,7 @@ def carry_out(jobs: Sequence[Job], workers: Workers) -> Iterator[tuple[Any, Any]
 
     def start(job: Job) -> Iterator[tuple[Any, Any]]:
         if _is_done(job):
-            yield from ended(job, None)
+            yield from ended(job, _damage(job))
         elif job.baseline is None:
             workers.submit(job.folder, job)
         else:
@@ -66,3 +66,11 @@ def carry_out(jobs: Sequence[Job], workers: Workers) -> Iterator[tuple[Any, Any]
 def _is_done(job: Job) -> bool:
     """Whether the run has finished. The user's own controller must be made before that can be told."""
     return job.choice.maker is None and is_finished(job.folder)
+
+
+def _damage(job: Job) -> PycosimError | None:
+    try:
+        open_run(job.folder)
+    except InputError as error:
+        return InputError(f"{error} To repeat this run alone, delete its folder.")
+    return None

@@ -43,7 +43,7 @@ class Choice:
                 f"A strategy is a name, or a function from a Site to a Strategy, not {strategy!r}."
             )
         own = getattr(strategy, "name", None) or getattr(strategy, "__name__", "custom").strip("<>")
-        return cls(name or str(own), strategy)
+        return cls(str(own if name is None else name), strategy)
 
     def check_name(self) -> None:
         """Raise an InputError unless the name can be that of a folder in a comparison."""

@@ -105,5 +105,8 @@ def _plot(table: pd.DataFrame, varied: list[str], path: Path) -> None:
     if table["total_cost"].isna().all():
         path.unlink(missing_ok=True)
         return
+    figure = plots.sweep(table, varied)
+    if table["synthetic"].dropna().any():
+        figure.text(0.99, 0.01, "Synthetic data", ha="right", va="bottom", fontsize=8, color="0.4")
     with atomic(path) as scratch:
-        plots.sweep(table, varied).savefig(scratch, format="png", dpi=150)
+        figure.savefig(scratch, format="png", dpi=150)

@@ -162,6 +162,7 @@ def test_a_refused_instantiation_and_a_broken_binary_are_reported(make_fmu):
 def test_declared_units_are_converted_and_names_mapped(make_fmu, version, kind):
     names = {name: f"site.{name.lower()}" for name in INPUTS | OUTPUTS}
     with mapped(make_fmu(version, kind, foreign=True, names=names), **names).open(START) as plant:
+        assert plant.parameter("site.qit_flow") == 1e6
         assert hold(plant, 50) == exact(200)
 
 

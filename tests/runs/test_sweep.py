@@ -51,6 +51,10 @@ def test_a_local_sweep(case, tmp_path, assert_same_results):
     assert wider["total_cost"][0] == table["total_cost"][4]
     assert len(written(out)) == len(done) + 1
     assert done.items() <= written(out).items()
+    (out / wider["folder"][1] / "summary.json").write_text("{")
+    again = sweep(case, {"strategy": ["BL"], "tariff.demand_charge": [10, 20]}, out)
+    assert again["total_cost"][0] == wider["total_cost"][0]
+    assert "damaged" in again["error"][1]
     with pytest.raises(InputError, match=r"limits\.soc_min changed"):
         sweep(with_overrides(case, {"limits.soc_min": 0.1}), vary, out)
 
