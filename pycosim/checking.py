@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pycosim.case import Case
+from pycosim.case.plant import PlantSection
 from pycosim.compiler.sources import find_sources
 from pycosim.errors import InputError, PycosimError
 from pycosim.files import bundled_library
@@ -34,7 +35,7 @@ def check_case(case: Case) -> tuple[str, list[PycosimError]]:
 
 def _plant(case: Case) -> str:
     plant = case.plant
-    if plant.fmu or plant.library or plant.parameters or plant.variables:  # else only the name can be wrong
+    if plant != PlantSection():  # the default is known to build
         from pycosim.study import plant_spec
 
         plant_spec(case).check()

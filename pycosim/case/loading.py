@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from pycosim.case import schema
 from pycosim.case.document import Document, read_document
+from pycosim.case.inputs import REQUIRED_INPUTS
 from pycosim.case.model import FORMAT_VERSION, Case
 from pycosim.case.overrides import apply_overrides, plain
 from pycosim.case.problems import Problem, coercions, explain
@@ -28,7 +29,8 @@ def load_case(
     those in `overrides` to the working directory. Raises InputError, which lists every problem.
     """
     if path is None:
-        return _checked({"name": "Synthetic example"}, overrides or {}, None)
+        inputs = {name: {"synthetic": True} for name in REQUIRED_INPUTS}
+        return _checked({"name": "Synthetic example", "inputs": inputs}, overrides or {}, None)
     file = Path(path)
     if os.path.isdir(file):  # noqa: PTH112  (Path.is_dir raises on some bad names)
         file /= "case.toml"

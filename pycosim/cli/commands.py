@@ -100,7 +100,7 @@ def init(folder: Path) -> None:
 def check(case: Case) -> None:
     """Show what a case reads from where, and what is wrong.
 
-    Nothing is simulated. A plant with its own Modelica or parameters is compiled, to check them too.
+    Nothing is simulated. Any plant but the default is compiled, to check it too.
     """
     from pycosim.checking import check_case
 

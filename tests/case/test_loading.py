@@ -60,6 +60,8 @@ def test_the_example_is_two_synthetic_july_days():
     assert (case.period.start.month, case.period.hours) == (7, 48)
     assert case.inputs.energy_price.synthetic and case.inputs.regulation_signal.synthetic
     assert "Synthetic" in case.name
+    mixed = load_case(None, {"inputs.weather.file": "mine.epw"}).inputs
+    assert (mixed.weather.synthetic, mixed.workload.synthetic) == (False, True)
 
 
 def test_settings_are_read_and_the_rest_takes_the_papers_values(write):

@@ -17,7 +17,6 @@ from pathlib import Path
 import pytest
 
 from pycosim.case import load_case
-from pycosim.case.inputs import REQUIRED_INPUTS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -67,7 +66,6 @@ def test_commands_and_examples_run(page, tmp_path):
 def test_settings_are_valid(page):
     for block in blocks(page, "toml"):
         tables = tomllib.loads(block)
-        tables["inputs"] = {name: {"synthetic": True} for name in REQUIRED_INPUTS} | tables.get("inputs", {})
         assert load_case(None, tables).model_fields_set >= tables.keys()
 
 
