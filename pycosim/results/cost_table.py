@@ -24,7 +24,9 @@ class Table(NamedTuple):
     def text(self) -> str:
         rows = [["", *self.columns]]
         for title, section in self.sections:
-            if title:
+            if title and len(rows) == 1:
+                rows[0][0] = title
+            elif title:
                 rows += [[line] + [""] * len(self.columns) for line in ("", title)]
             rows += [[("  " if title else "") + row.label, *row.cells] for row in section]
         return "\n".join(aligned(rows))

@@ -16,8 +16,8 @@ FIGURES = {
     "power-at-peak": ("Power in the two days around the peak", "A closer look at the figure above."),
     "storage": (
         "Chiller and tank",
-        "When the chiller makes more cooling than the room needs, the tank charges; when it makes less, "
-        "the tank makes up the difference.",
+        "Means over short steps. When the chiller makes more cooling than the room needs, the tank "
+        "charges; when it makes less, the tank makes up the difference.",
     ),
     "storage-at-peak": (
         "Chiller and tank in the two days around the peak",

@@ -108,6 +108,7 @@ def notes(comparison: Comparison) -> list[str]:
     """Warnings and assumptions of the runs, each once."""
     summaries = {name: run.summary for name, run in comparison.runs.items()}
     found = [text for key in ("warnings", "notes") for summary in summaries.values() for text in summary[key]]
+    found = [text for text in found if not text.startswith("Synthetic data:")]  # `basis` says that
     if comparison.baseline is not None:
         level = summaries[comparison.baseline]["soc_end"]
         if emptier := [name for name, s in summaries.items() if s["soc_end"] < level - _EMPTIER_TANK]:

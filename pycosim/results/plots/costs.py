@@ -23,6 +23,7 @@ from pycosim.results.plots.style import (
     label,
     legend,
     literal,
+    mark_synthetic,
     panels,
     thousands,
 )
@@ -46,6 +47,7 @@ def savings(result: Result) -> Figure:
     month[:, 1] = month[:, 3] - month[:, 0] - month[:, 2]
 
     figure, grid = panels(1, 2, height_in=0.9 + 0.6 * len(table), left_in=0.95)
+    mark_synthetic(figure, comparison.summary["synthetic"])
     thickness = 0.8 / len(table)
     titles = (f"Over {counted(hours, 'hour')}", "Scaled to a month")
     for axes, amounts, title in zip(grid[0], (period, month), titles, strict=True):
@@ -68,6 +70,10 @@ def savings(result: Result) -> Figure:
     return figure
 
 
+def _written(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
 def sweep(table: pd.DataFrame, varied: Sequence[str]) -> Figure:
     """The saving, or else the cost, against each key that a sweep varied.
 
@@ -82,7 +88,7 @@ def sweep(table: pd.DataFrame, varied: Sequence[str]) -> Figure:
     for axes, key in zip(grid[:, 0], varied, strict=True):
         places = pd.to_numeric(table[key], errors="coerce")
         if places.isna().any() or table[key].map(lambda value: isinstance(value, bool)).any():
-            codes, names = pd.factorize(table[key].map(str))
+            codes, names = pd.factorize(table[key].map(_written))
             places = pd.Series(codes, table.index)
             slanted = sum(map(len, names)) > 70
             shown = [literal(name if len(name) <= 24 else f"…{name[-23:]}") for name in names]
@@ -91,7 +97,8 @@ def sweep(table: pd.DataFrame, varied: Sequence[str]) -> Figure:
             axes.xaxis.set_major_formatter(thousands())
         others = [other for other in varied if other != key]
         settings = pd.Series(
-            [", ".join(f"{o} = {row[o]}" for o in others) for row in table.to_dict("records")], table.index
+            [", ".join(f"{o} = {_written(row[o])}" for o in others) for row in table.to_dict("records")],
+            table.index,
         )
         for name, marker in zip(palette, itertools.cycle(MARKERS)):
             look: dict[str, Any] = {

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from pycosim.results.overview import MODES
-from pycosim.results.plots.style import FAINT, FONT, INK, LIMIT, label, legend, literal, panels
+from pycosim.results.plots.style import FAINT, FONT, INK, LIMIT, label, legend, literal
 from pycosim.results.plots.view import Moment, Result, View, regrouped
 
 _MODE_LOOKS = {
@@ -27,12 +27,12 @@ def inputs(result: Result, start: Moment = None, end: Moment = None) -> Figure:
     """Prices, workload and weather, by the hour."""
     view = View(result, start, end)
     hourly = view.hourly(next(iter(view.runs)))
-    figure, grid = panels(4, sharex=True)
+    figure, grid = view.panels(4, sharex=True)
     energy, regulation, workload, weather = grid[:, 0]
 
     lines = {"Market": view.steps(energy, hourly["energy_price"], color=INK)}
     if not np.allclose(hourly["energy_rate"], hourly["energy_price"]):
-        lines["Billed"] = view.steps(energy, hourly["energy_rate"], color=FAINT)
+        lines["Billed"] = view.steps(energy, hourly["energy_rate"], color=FAINT, zorder=1.9)
         _key(energy, lines)
     label(energy, "Energy price", "$/MWh")
     prices = {
@@ -56,7 +56,7 @@ def power(result: Result, start: Moment = None, end: Moment = None) -> Figure:
     minutes, baseline = view.case["tariff"]["demand_interval_minutes"], view.comparison.baseline
     demand = {name: view.series(name, "p_total_kw", minutes) for name in view.runs}
     by_day = view.hours > 62 * 24
-    figure, grid = panels(len(view.runs), height_in=_row_height(view), sharex=True, sharey=True)
+    figure, grid = view.panels(len(view.runs), height_in=_row_height(view), sharex=True, sharey=True)
     entries: dict[str, Artist] = {
         f"{minutes}-minute demand{': daily range' if by_day else ''}": Line2D([], [], color=INK)
     }
@@ -90,8 +90,8 @@ def power(result: Result, start: Moment = None, end: Moment = None) -> Figure:
 def storage(result: Result, start: Moment = None, end: Moment = None) -> Figure:
     """The chiller's set-point and what it delivered, beside the tank's state of charge."""
     view = View(result, start, end)
-    figure, grid = panels(len(view.runs), 2, height_in=_row_height(view), sharex=True, sharey="col")
-    minutes = view.step_for(points=200)
+    figure, grid = view.panels(len(view.runs), 2, height_in=_row_height(view), sharex=True, sharey="col")
+    minutes = view.step_for(points=400)
     for (chiller, tank), (name, colour) in zip(grid, view.colours.items(), strict=True):
         delivered = chiller.fill_between(
             view.centres(minutes), view.series(name, "q_chiller_kw", minutes), color="#dddddd", linewidth=0
@@ -112,7 +112,7 @@ def storage(result: Result, start: Moment = None, end: Moment = None) -> Figure:
 def conditions(result: Result, start: Moment = None, end: Moment = None) -> Figure:
     """Room temperature and response time with their extremes and limits, and the operating mode."""
     view = View(result, start, end)
-    figure, grid = panels(3, height_in=1.45, gap_in=0.42, left_in=0.9, sharex=True)
+    figure, grid = view.panels(3, height_in=1.45, gap_in=0.42, left_in=0.9, sharex=True)
     room, response, modes = grid[:, 0]
     minutes = view.step_for(points=60)  # several lines share each panel
     limits, centres = view.case["limits"], view.centres(minutes)

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from pycosim.errors import InputError
 from pycosim.market.rules import QUALIFYING_SCORE
 from pycosim.results.metering import STEP_S
-from pycosim.results.plots.style import FAINT, FONT, INK, LIMIT, MARKERS, label, legend, panels
+from pycosim.results.plots.style import FAINT, FONT, INK, LIMIT, MARKERS, label, legend
 from pycosim.results.plots.view import Moment, Result, View
 from pycosim.results.wording import counted, dollars
 
@@ -29,7 +29,7 @@ def bids(result: Result, start: Moment = None, end: Moment = None) -> Figure:
     """The hourly bid of each strategy that made one."""
     view = View(result, start, end)
     names = _bidders(view)
-    figure, grid = panels(len(names), height_in=max(0.9, 1.6 / len(names)), sharex=True, sharey=True)
+    figure, grid = view.panels(len(names), height_in=max(0.9, 1.6 / len(names)), sharex=True, sharey=True)
     for axes, name in zip(grid[:, 0], names, strict=True):
         hourly = view.hourly(name)
         held = np.append(hourly["bid_kw"], 0)
@@ -45,7 +45,7 @@ def scores(result: Result, start: Moment = None, end: Moment = None) -> Figure:
     """Hourly scores, with the score that qualifies, the one that disqualifies, and that of doing nothing."""
     view = View(result, start, end)
     names = _bidders(view)
-    figure, grid = panels(1, height_in=2.7)
+    figure, grid = view.panels(1, height_in=2.7)
     axes, size = grid[0, 0], 4.5 if view.hours <= 96 else 2.2
     entries: dict[str, Artist] = {}
     for name, marker in zip(names, MARKERS * len(names), strict=False):
@@ -78,7 +78,7 @@ def tracking(result: Result, start: Moment = None, end: Moment = None) -> Figure
     """Power against its reference, every 4 s, in each strategy's best and worst hour."""
     view = View(result, start, end)
     names = _bidders(view)
-    figure, grid = panels(len(names), 2, height_in=1.35, gap_in=0.78)
+    figure, grid = view.panels(len(names), 2, height_in=1.35, gap_in=0.78)
     for row, name in zip(grid, names, strict=True):
         hourly = view.hourly(name)
         for axes, kind, index in zip(

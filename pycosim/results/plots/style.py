@@ -116,6 +116,12 @@ def legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     )
 
 
+def mark_synthetic(figure: Figure, synthetic: bool) -> None:
+    """A figure may be shown apart from its report, so it says so itself."""
+    if synthetic:
+        figure.text(0.005, 0.008, "Synthetic data", fontsize=FONT - 1.5, fontstyle="italic", color=INK)
+
+
 def days(times: pd.DatetimeIndex | pd.Timestamp) -> Any:
     """Instants as Matplotlib's date numbers."""
     return dates.date2num(times.tz_convert(None).to_numpy())
@@ -153,6 +159,8 @@ def local_time(grid: np.ndarray, start: pd.Timestamp, end: pd.Timestamp, timezon
     shared.set_xlim(days(start), days(end))
     shared.xaxis.set_major_locator(_ClockLocator(timezone, 6 if grid.shape[1] > 1 else 10))
     shared.xaxis.set_major_formatter(ticker.FuncFormatter(reading))
-    years = dict.fromkeys(str(time.year) for time in (start, end - pd.Timedelta(seconds=1)))
-    for axes in grid[-1]:
-        axes.set_xlabel(f"Local time ({timezone}), {'–'.join(years)}", fontsize=FONT)
+    last = end - pd.Timedelta(seconds=1)
+    years = "–".join(dict.fromkeys([str(start.year), str(last.year)]))
+    when = f"{start.day} {start:%b %Y}" if start.date() == last.date() else years
+    name_axis = grid[-1, 0].set_xlabel if grid.shape[1] == 1 else shared.figure.supxlabel
+    name_axis(f"Local time ({timezone}), {when}", fontsize=FONT)

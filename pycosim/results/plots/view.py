@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pycosim.errors import InputError
@@ -65,6 +66,11 @@ class View:
     def step_for(self, points: int) -> int:
         """The shortest round step, in minutes, that gives no more points than this; at most a day."""
         return next((step for step in _STEP_MINUTES if 60 * self.hours <= points * step), _STEP_MINUTES[-1])
+
+    def panels(self, rows: int, columns: int = 1, **layout: Any) -> tuple[Figure, np.ndarray]:
+        figure, grid = style.panels(rows, columns, **layout)
+        style.mark_synthetic(figure, self.comparison.summary["synthetic"])
+        return figure, grid
 
     def hourly(self, name: str) -> pd.DataFrame:
         run = self.runs[name]

@@ -113,6 +113,12 @@ def test_a_plot_of_nothing_says_why(compared):
         plots.power(compared, start="2030-01-01")
 
 
+def test_a_figure_of_synthetic_data_says_so(made_up, compared, tmp_path):
+    run = made_up(1, synthetic_inputs=("workload",)).save(tmp_path, "BL")
+    assert [text.get_text() for text in plots.power(run).texts] == ["Synthetic data"]
+    assert not plots.savings(compared).texts
+
+
 def test_a_damaged_hourly_table_is_named(made_up, tmp_path):
     made_up(1).save(tmp_path, "BL").hourly.drop(columns="workload").to_csv(
         tmp_path / "hourly.csv", index=False
