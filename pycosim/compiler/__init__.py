@@ -83,7 +83,8 @@ def export(
 def _build(model: str, library: Path | None, compiler: str, given: Mapping[str, Value], bake: bool) -> Build:
     if compiler not in COMPILERS:
         raise InputError(
-            f"There is no compiler {compiler!r}; choose from {', '.join(COMPILERS)}.{suggest(compiler, COMPILERS)}"
+            f"There is no compiler {compiler!r}; choose from {', '.join(COMPILERS)}."
+            + suggest(compiler, COMPILERS)
         )
     sources = find_sources(model, Path(library or bundled_library()))
     if compiler != "auto":

@@ -6,6 +6,7 @@ neighbouring regions, and an FMI value reference is simply a position in it.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 
 import casadi as ca
@@ -16,6 +17,8 @@ from pycosim.compiler.embedded.program import Program, System
 from pycosim.compiler.embedded.variables import Role
 from pycosim.errors import BuildError
 
+# The runtime never passes a null pointer, and CasADi's tests for one would double the time to compile.
+_NULL_GUARD = re.compile(r"arg\[0\]\? (arg\[0\]\[\d+\]) : 0|if \(res\[0\]!=0\) ")
 _TYPES = {"Real": "REAL", "Integer": "INTEGER", "Boolean": "BOOLEAN"}
 _ACCESS = {Role.FREE: "BEFORE_START", Role.INPUT: "ALWAYS"}
 
@@ -38,13 +41,14 @@ class Code:
     def files(self) -> dict[str, str]:
         """The generated sources, by file name."""
         generator = ca.CodeGenerator("equations", {"with_export": False, "casadi_int": "int"})
-        numbers = column(self._slots)
+        at_start, in_run = _once_each(self._slots), _once_each(self._slots[::-1])[::-1]
         for name, result in self._functions.items():
+            numbers = at_start if name.startswith(("guess", "start")) else in_run
             generator.add(ca.Function(f"model_{name}", [numbers], [ca.densify(ca.cse(result))]))
         regions = [f"AT_{name} = {at}, N_{name} = {size}," for name, (at, size) in self._regions.items()]
         sizes = [f"N_NUMBERS = {len(self._slots)},", f"LARGEST_LOOP = {self._largest_loop()}"]
         return {
-            "equations.c": generator.dump(),
+            "equations.c": _NULL_GUARD.sub(lambda guard: guard[1] or "", generator.dump()),
             "layout.h": "enum {\n" + "".join(f"  {line}\n" for line in regions + sizes) + "};\n",
             "tables.c": "\n".join([*self._tables, *self._variable_tables()]),
         }
@@ -120,8 +124,6 @@ class Code:
     def _write_run(self) -> None:
         program, system = self._program, self._program.running
         parameters = [scalar.value for scalar in program.variables.having(Role.FREE, Role.CALCULATED)]
-        constant = set(symbol_names(column(parameters)))  # checks on these alone have passed at the start
-        checks = [c for c in system.checks if not constant.issuperset(symbol_names(c.violated))]
         state_names = {state.name for state in program.states}
         others = [s for s in program.variables.having(Role.UNKNOWN) if s.name not in state_names]
         rates = column([*program.rates, *program.watched])
@@ -133,7 +135,7 @@ class Code:
             self._results("NEW_STATE", column(program.reinitialised)),
             self._results("NEXT_SAMPLE", program.next_sample),
             self._results("VARIABLE", column([scalar.value for scalar in others])),
-            self._check_table("run", "", checks),
+            self._check_table("run", "", system.checks),
         ]
         self.references |= {s.name: self._regions["VARIABLE"][0] + i for i, s in enumerate(others)}
         self.references |= {r.name(): self._regions["RATE"][0] + i for i, r in enumerate(program.rates)}
@@ -163,7 +165,8 @@ class Code:
             self._functions[name] = column([loop.residuals, ca.vec(ca.jacobian(loop.residuals, variables))])
             about = c_string(f"{loop.place}: the equations for {', '.join(symbol_names(variables)[:8])}")
             rows.append(
-                f"{{model_{name}, {variables.numel()}, AT_{values} + {offset}, AT_{nominals} + {offset}, {about}}}"
+                f"{{model_{name}, {variables.numel()}, AT_{values} + {offset}, "
+                f"AT_{nominals} + {offset}, {about}}}"
             )
             offset += variables.numel()
         self._tables.append(_table("Loop", f"{phase}_loops", rows))
@@ -177,7 +180,8 @@ class Code:
                 part.replace("\1", "") if isinstance(part, str) else "\1" for part in check.message
             )
             rows.append(
-                f"{{{c_string(text)}, AT_{prefix}MESSAGE + {len(numbers)}, {check.is_warning:d}, {check.in_when:d}}}"
+                f"{{{c_string(text)}, AT_{prefix}MESSAGE + {len(numbers)}, "
+                f"{check.is_warning:d}, {check.in_when:d}}}"
             )
             numbers += [part for part in check.message if not isinstance(part, str)]
         self._tables.append(_table("Check", f"{phase}_checks", rows))
@@ -214,6 +218,12 @@ class Code:
             _table("Variable", "variables", rows),
             _table("char *const", "event_places", (c_string(m.place) for m in memories)),
         ]
+
+
+def _once_each(slots: Sequence[ca.SX]) -> ca.SX:
+    """An unknown of the start may have a second position for the run. Keep a symbol's first position only."""
+    first = {slot.element_hash(): position for position, slot in reversed(list(enumerate(slots)))}
+    return column([s if first[s.element_hash()] == i else ca.SX.sym("$unused") for i, s in enumerate(slots)])
 
 
 def _initial_values(memories: Sequence[Memory]) -> ca.SX:

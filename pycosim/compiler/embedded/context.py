@@ -62,21 +62,13 @@ class Context:
         self.crossings.append(crossing)
         return self._remember(self.relations, "relation", value, value, place)
 
-    def derivative(self, expression: ca.SX) -> ca.SX:
-        result = ca.SX(0)
-        for symbol in ca.symvar(expression):
-            name = symbol.name()
-            if name.startswith("der("):
-                raise tree.unsupported(f"the second derivative der({name})")
-            if name == "time":
-                result += ca.jacobian(expression, symbol)
-            elif name in self.continuous:
-                rate = self.derivatives.setdefault(name, ca.SX.sym(f"der({name})"))
-                self.continuous[rate.name()] = rate
-                result += ca.jacobian(expression, symbol) * rate
-            elif (variable := self.model.variables.get(name)) and variable.causality == "input":
-                raise tree.unsupported(f"the derivative of the input {name}")
-        return result
+    def derivative(self, state: ca.SX) -> ca.SX:
+        name = state.name() if state.is_symbolic() else str(state)
+        if name not in self.continuous or name == "time" or name.startswith("der("):
+            raise tree.unsupported(f"the derivative of {name}")
+        rate = self.derivatives.setdefault(name, ca.SX.sym(f"der({name})"))
+        self.continuous[rate.name()] = rate
+        return rate
 
     def pre(self, variable: ca.SX) -> ca.SX:
         if not variable.is_symbolic():

@@ -10,16 +10,23 @@ from pycosim.compiler.embedded.codegen import Code
 from pycosim.compiler.embedded.program import Program
 from pycosim.compiler.embedded.units import base_unit
 from pycosim.compiler.embedded.variables import Role, Scalar
+from pycosim.compiler.sources import Sources
 
+_EXPERIMENT = {
+    "StartTime": "startTime",
+    "StopTime": "stopTime",
+    "Tolerance": "tolerance",
+    "Interval": "stepSize",
+}
 _NOT_XML = re.compile(r"[\x00-\x1f]")
 
 
-def model_description(program: Program, code: Code, model: str, identifier: str, guid: str) -> bytes:
+def model_description(program: Program, code: Code, sources: Sources, identifier: str, guid: str) -> bytes:
     """Describe every variable of the model, and the derivative of each state."""
     root = Element(
         "fmiModelDescription",
         fmiVersion="2.0",
-        modelName=model,
+        modelName=sources.model,
         guid=guid,
         generationTool="pycosim",
         variableNamingConvention="structured",
@@ -38,6 +45,9 @@ def model_description(program: Program, code: Code, model: str, identifier: str,
             definition = SubElement(definitions, "Unit", name=unit)
             if (base := base_unit(unit)) is not None:
                 SubElement(definition, "BaseUnit", base)
+
+    if experiment := {_EXPERIMENT[k]: repr(v) for k, v in sources.experiment.items() if k in _EXPERIMENT}:
+        SubElement(root, "DefaultExperiment", experiment)
 
     listed = SubElement(root, "ModelVariables")
     listed.extend(_variable(scalar, code) for scalar in scalars)

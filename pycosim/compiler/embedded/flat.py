@@ -100,6 +100,7 @@ class _Reader:
             variability=variability,
             causality=causality,
             is_final=bool(self.flat["variable_final_flags"].get(name) or node["is_protected"]),
+            in_record=name.rpartition(".")[0] in self.flat["record_instances"],
             fixed=tuple(node["fixed"] or [variability in ("constant", "parameter")]),
             binding=self.optional(node["binding"]),
             start=None if node["binding"] and variability == "parameter" else self.optional(start),

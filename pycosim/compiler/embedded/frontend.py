@@ -25,11 +25,11 @@ import json, sys, rumoca
 request = json.load(sys.stdin)
 try:
     model = rumoca.Session(roots=request["roots"]).loads(request["source"], model=request["model"])
-    reply = {"flat": model.to_dict("flat")}
+    reply = '{"flat": %s}' % model.to_json("flat", pretty=False)
 except rumoca.RumocaError as error:
     found = [d for file in request["files"] for d in rumoca.validate(file) if d.level == "error"]
-    reply = {"error": str(error), "syntax": [d.message for d in found]}
-json.dump(reply, sys.stdout)
+    reply = json.dumps({"error": str(error), "syntax": [d.message for d in found]})
+sys.stdout.buffer.write(reply.encode())
 """
 
 
@@ -62,7 +62,10 @@ def _run(request: dict[str, Any], folder: Path) -> dict[str, Any]:
     )
     if done.returncode:
         last_line = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise tree.unsupported(f"this model: rumoca stopped with status {done.returncode} ({last_line})")
+        detail = re.search(r'detail: "(.*?)"', last_line)
+        raise tree.unsupported(
+            f"this model, on which rumoca stops ({detail[1] if detail else last_line or done.returncode})"
+        )
     return json.loads(done.stdout)
 
 

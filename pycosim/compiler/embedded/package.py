@@ -19,6 +19,8 @@ from pycosim.compiler.embedded.variables import Variables
 from pycosim.compiler.toolchain import BINARY_FOLDER, LIBRARY_SUFFIX, find_compiler, shared_library
 from pycosim.errors import BuildError, InputError
 
+DEFAULT_TOLERANCE = 1e-6
+
 
 def make_fmu(job: Job, folder: Path) -> Path:
     """Build the FMU in a scratch folder. The same sources and tools give the same bytes."""
@@ -28,6 +30,8 @@ def make_fmu(job: Job, folder: Path) -> Path:
     for file in sorted((Path(__file__).parent / "runtime").glob("*.[ch]")):
         sources[file.name] = file.read_text(encoding="utf-8")
     identifier = job.sources.model.replace(".", "_")
+    tolerance = job.sources.experiment.get("Tolerance", DEFAULT_TOLERANCE)
+    sources["layout.h"] += f"#define DEFAULT_TOLERANCE {max(tolerance, 1e-13)!r}\n"
     guid = f"{{{uuid.UUID(bytes=hashlib.sha256(repr(sources).encode()).digest()[:16])}}}"
     sources["layout.h"] += f"#define MODEL_GUID {c_string(guid)}\n"
 
@@ -39,7 +43,7 @@ def make_fmu(job: Job, folder: Path) -> Path:
     shared_library([c_folder / "fmi2.c"], library, include=[_fmi_headers()])
 
     members = {
-        "modelDescription.xml": model_description(program, code, job.sources.model, identifier, guid),
+        "modelDescription.xml": model_description(program, code, job.sources, identifier, guid),
         f"{BINARY_FOLDER}/{library.name}": library.read_bytes(),
         **{f"sources/{name}": text.encode() for name, text in sources.items()},
     }

@@ -68,10 +68,15 @@ def make_program(variables: Variables) -> Program:
     discretes = [previous[s.name] for s in remembered if s.is_discrete]
     discretes += [replace(during, initial=at_start.update) for during, at_start in conditions]
     outputs = [s.value for s in variables.having(Role.UNKNOWN) if s.declared.causality == "output"]
+    # A check on parameters alone is made only at the start; any other warning only in the run, not twice.
+    parameters = {scalar.name for scalar in variables.having(Role.FREE, Role.CALCULATED)}
+    checks = [check for check in context.checks if not parameters.issuperset(symbol_names(check.violated))]
+    warnings = {check.message[0] for check in checks if check.is_warning}
+    start_checks = [check for check in start_context.checks if check.message[0] not in warnings]
     return Program(
         variables=variables,
-        running=System(solution, context.relations, context.checks + _finite([*rates, *outputs])),
-        initial=System(start_solution, start_context.relations, _limits(variables) + start_context.checks),
+        running=System(solution, context.relations, checks + _finite([*rates, *outputs])),
+        initial=System(start_solution, start_context.relations, _limits(variables) + start_checks),
         states=states,
         rates=rates,
         watched=[c for c in ca.vertsplit(solution.of(context.crossings)) if _wanders_with_time(c)],

@@ -24,7 +24,7 @@ from pycosim.compiler.embedded.arrays import (
 from pycosim.compiler.embedded.expressions import Scope
 from pycosim.compiler.embedded.operators import whole
 
-MAX_ROUNDS = 10_000
+MAX_ROUNDS = 100
 
 _JUMPED = {"break": "$break", "return": "$return"}  # the local names that say whether one has happened
 
@@ -92,6 +92,7 @@ class Run:
                 self.assigned.pop(_JUMPED["break"], None)
             case tree.While():
                 self._while(node)
+                self.assigned.pop(_JUMPED["break"], None)
             case tree.Jump(keyword):
                 self.assigned[_JUMPED[keyword]] = TRUE
             case tree.Assert(condition, message, is_warning, place):
@@ -150,16 +151,16 @@ class Run:
                 lambda run: run._when(rest),
             )
 
-    def _while(self, node: tree.While) -> None:
-        for _ in range(MAX_ROUNDS):
-            condition = FALSE if self._jumped().is_one() else self.scope.value(node.condition)
-            if not condition.is_constant():
-                break
-            if condition.is_zero():
-                self.assigned.pop(_JUMPED["break"], None)
-                return
-            self.block(node.body)
-        raise tree.unsupported("a while-loop whose number of rounds is not known at compile time")
+    def _while(self, node: tree.While, rounds: int = 0) -> None:
+        """Each round nests inside the last, so that a counter stays a known number."""
+        if rounds > MAX_ROUNDS:
+            raise tree.unsupported(f"a while-loop that may take more than {MAX_ROUNDS} rounds")
+
+        def one_round(run: Run) -> None:
+            run.block(node.body)
+            run._unless_jumped(lambda going_on: going_on._while(node, rounds + 1))
+
+        self._branch(self.scope.value(node.condition), one_round, lambda _: None)
 
     def _assign(self, target: tree.Expression, value: Value) -> None:
         path: list[Value] = []

@@ -152,6 +152,7 @@ class Variable:
     variability: str  # constant, parameter, discrete or continuous
     causality: str  # input or output at the model's own boundary, else local
     is_final: bool
+    in_record: bool
     fixed: tuple[bool, ...]  # one for all elements, or one for each
     binding: Expression | None
     start: Expression | None

@@ -63,7 +63,8 @@ class Variables:
         }
         self.context = Context(model, self.lookup, is_initial=True)  # gathers the checks of the bindings
         self._scope = Scope(self.context, events=False)
-        self.scalars = {s.name: s for v in model.variables.values() for s in self._scalars(v)}
+        distinct = [variable for variable in model.variables.values() if not self._original(variable)]
+        self.scalars = {scalar.name: scalar for variable in distinct for scalar in self._scalars(variable)}
 
     def having(self, *roles: Role) -> list[Scalar]:
         return [scalar for scalar in self.scalars.values() if scalar.role in roles]
@@ -74,6 +75,8 @@ class Variables:
             variable = self.model.variables.get(name)
             if variable is None:
                 self._values[name] = self._compound(name)
+            elif original := self._original(variable):
+                self._values[name] = self.lookup(original)
             elif name in self._structural:
                 self._values[name] = self._known_value(variable)
             else:
@@ -90,6 +93,18 @@ class Variables:
         """The variables that some statements write to."""
         targets = (t for part in tree.walk(node) if isinstance(part, tree.Assign) for t in part.targets if t)
         return list(dict.fromkeys(name for t in targets for name in self.members(tree.root_name(t))))
+
+    def _original(self, variable: tree.Variable) -> str | None:
+        """If the variable is a parameter in a record that was handed down, the one that it merely repeats."""
+        if not (variable.in_record and _is_parameter(variable) and isinstance(variable.binding, tree.Name)):
+            return None
+        source = self.model.variables.get(variable.binding.name)
+        (record, _, field), (other, _, same) = (
+            variable.name.rpartition("."),
+            variable.binding.name.rpartition("."),
+        )
+        is_copy = source and source.in_record and field == same and record.count(".") > other.count(".")
+        return variable.binding.name if is_copy else None
 
     def _compound(self, name: str) -> Value:
         rests = [other.removeprefix(name) for other in self.members(name)]

@@ -13,8 +13,6 @@
 #include "methods.c"
 #include "integrator.c"
 
-static const double DEFAULT_TOLERANCE = 1e-6;
-
 static fmi2Status status_of(bool succeeded) { return succeeded ? fmi2OK : fmi2Error; }
 
 /* After a failed computation the numbers mean nothing, until a reset or a saved state replaces them. */

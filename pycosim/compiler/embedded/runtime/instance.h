@@ -61,6 +61,7 @@ typedef struct {
   fmi2CallbackLogger logger;
   fmi2ComponentEnvironment environment;
   const Loop *failed_loop;
+  int attempts; /* in the present communication step */
   struct {
     double values[LARGEST_LOOP * (LARGEST_LOOP + 1) + 1], factors[LARGEST_LOOP * LARGEST_LOOP + 1];
     double origin[LARGEST_LOOP + 1], change[LARGEST_LOOP + 1], next_change[LARGEST_LOOP + 1];
@@ -75,7 +76,7 @@ typedef struct {
     int pivots[N_STATE + 1];
   } stages;
   struct {
-    double last_time;
+    double times[2]; /* of the last two switches */
     bool is_chattering;
   } switches[N_RELATION + N_DISCRETE + 1];
 } Instance;

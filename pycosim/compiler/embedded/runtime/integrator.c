@@ -1,8 +1,9 @@
 /* Cross a communication step: choose the method and the step sizes, and stop at each event. */
 
-enum { MAX_ATTEMPTS = 2000000, STEPS_TO_PROVE_STIFFNESS = 12 };
+enum { MAX_ATTEMPTS = 1000000, STEPS_TO_PROVE_STIFFNESS = 12, CHATTER_TOLERANCES = 100 };
 
 static double attempt(Instance *self, double h) {
+  self->attempts++;
   copy(self->state.numbers + AT_ITERATED, self->origin.iterated, N_ITERATED);
   return self->state.is_stiff ? implicit_step(self, h) : explicit_step(self, h);
 }
@@ -34,7 +35,6 @@ static void watch_for_stiffness(Instance *self, double h, double span) {
   }
 }
 
-/* Whether all that is due to switch has been chattering: switching back as soon as it has switched. */
 static bool only_chatter_is_due(const Instance *self) {
   const double *v = self->state.numbers;
   for (int i = 0; i < N_RELATION + N_DISCRETE; i++)
@@ -42,10 +42,15 @@ static bool only_chatter_is_due(const Instance *self) {
   return true;
 }
 
+/* The time in which the fastest state moves by so many tolerances. */
+static double dwell_time(const Instance *self) {
+  return CHATTER_TOLERANCES / weighted_size(self, self->origin.rates);
+}
+
 /* Shorten a step in which something switched, so that it ends just after the first switch. Chatter would
- * never get on that way; it is located only to the time in which the states move by their tolerance. */
+ * never get on that way; it is located only to within the dwell time. */
 static bool locate_event(Instance *self, double *h, double resolution) {
-  const double dwell = 1 / weighted_size(self, self->origin.rates);
+  const double dwell = dwell_time(self);
   double before = 0, after = *h, tried = *h;
   bool is_chatter = only_chatter_is_due(self);
   while (after - before > (is_chatter ? larger(dwell, resolution) : resolution)) {
@@ -59,22 +64,31 @@ static bool locate_event(Instance *self, double *h, double resolution) {
     }
   }
   *h = after;
+  if (is_chatter) self->state.step = smaller(self->state.step, dwell);
   return tried == after ? !self->failed_loop : isfinite(attempt(self, after));
 }
 
+/* A switch chatters if it is undone at once, in a cycle too short for the states to get anywhere. */
 static void note_switches(Instance *self, double elapsed, double resolution) {
   const double *v = self->state.numbers;
   for (int i = 0; i < N_RELATION + N_DISCRETE; i++) {
     if (!differ(v[AT_RELATION + i], v[AT_NEW_RELATION + i])) continue;
-    if (elapsed - self->switches[i].last_time < 4 * resolution) self->switches[i].is_chattering = true;
-    self->switches[i].last_time = elapsed;
+    double *times = self->switches[i].times;
+    if (elapsed - times[0] < 4 * resolution && elapsed - times[1] < dwell_time(self))
+      self->switches[i].is_chattering = true;
+    times[1] = times[0];
+    times[0] = elapsed;
   }
 }
 
-/* Say why no step succeeds: an assert, a loop, or else the state with the largest error. */
+/* Say why no step succeeds: a loop, chatter, an assert, or else the state with the largest error. */
 static bool fail_to_advance(Instance *self, const char *symptom) {
   int worst = 0;
   if (self->failed_loop) return fail_in_loop(self);
+  for (int i = 0; i < N_RELATION + N_DISCRETE; i++)
+    if (self->switches[i].is_chattering && self->attempts > MAX_ATTEMPTS)
+      return fail(self, "%s: this switches back and forth without end at time %.10g. Smooth it, or give it hysteresis.",
+                  event_places[i], self->origin.time);
   for (int i = 1; i < N_STATE; i++)
     if (variables[AT_STATE + i].name &&
         fabs(self->stages.error[i]) / allowance(self, i) > fabs(self->stages.error[worst]) / allowance(self, worst))
@@ -90,9 +104,9 @@ static bool advance(Instance *self, double start, double span) {
   State *state = &self->state;
   double *v = state->numbers, elapsed = 0;
   const double resolution = 1e-11 * span + 32 * DBL_EPSILON * larger(fabs(start), fabs(start + span));
-  int attempts = 0;
+  self->attempts = 0;
   for (int i = 0; i < N_RELATION + N_DISCRETE; i++) {
-    self->switches[i].last_time = -INFINITY;
+    self->switches[i].times[0] = self->switches[i].times[1] = -INFINITY;
     self->switches[i].is_chattering = false;
   }
   while (elapsed < span) {
@@ -105,7 +119,7 @@ static bool advance(Instance *self, double start, double span) {
     for (;; was_rejected = true) {
       h = rest <= state->step ? rest : rest / ceil(rest / state->step);
       error = attempt(self, h);
-      if (++attempts > MAX_ATTEMPTS) return fail_to_advance(self, "it needs millions of steps");
+      if (self->attempts > MAX_ATTEMPTS) return fail_to_advance(self, "one communication step needs a million of its own");
       if (error <= 1) break;
       state->step = h * larger(0.1, 0.85 * pow(error, -0.25));
       if (state->step < larger(4 * DBL_EPSILON * elapsed, 1e-30))

@@ -1,0 +1,34 @@
+package Sizing "Parameters of every kind"
+  record Design
+    parameter Real gain(min = 0) = 2;
+    parameter Real doubled = 2*gain;
+    final parameter Real tripled = 3*gain;
+    parameter Integer n = 2;
+    parameter Real weights[2] = {1, gain};
+    parameter Real threshold = 1;
+    final parameter Real margin = 2*threshold;
+    parameter Real spare = 0;
+  end Design;
+
+  model Part
+    parameter Design dat;
+    Real x[dat.n](each start = dat.tripled, each fixed = true);
+    Real branch;
+  equation
+    der(x) = zeros(dat.n);
+    if dat.margin > 1 then
+      branch = 1;
+    else
+      branch = -1;
+    end if;
+  end Part;
+
+  model Plant
+    parameter Design dat;
+    Part part(final dat = dat);
+    Part reserve(final dat = dat) if dat.spare > 0;
+    output Real total = sum(part.x);
+    output Real doubled = part.dat.doubled;
+    output Real weight = sum(part.dat.weights);
+  end Plant;
+end Sizing;
