@@ -17,7 +17,7 @@ class Rig:
         self.model = model
 
     def run(self, hours, it, chiller=None, tank=None, mode=None, wet_bulb=24.0, **parameters):
-        """Each input is a number or a value a step. Of `chiller` and `tank`, one left out balances the load."""
+        """Each input is a number, or one a step. A set-point that is left out balances the load."""
         steps = round(hours * 3600 / STEP)
         it, wet_bulb = np.broadcast_to(it, steps), np.broadcast_to(wet_bulb, steps)
         chiller, tank, mode = (x if x is None else np.broadcast_to(x, steps) for x in (chiller, tank, mode))

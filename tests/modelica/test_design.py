@@ -5,6 +5,7 @@ import pytest
 from fmpy import read_model_description, simulate_fmu
 
 from pycosim.compiler import build
+from pycosim.errors import InputError
 from pycosim.plant.contract import INPUTS
 
 
@@ -43,6 +44,21 @@ def test_the_start_is_the_record_s(plant):
 def test_the_usual_edits_need_no_rebuild():
     edits = {"COP_nominal": 5.0, "ETan_nominal": 1e10, "QChi_flow_nominal": 1e6, "SoC_start": 0.1}
     assert build("lumped", parameters=edits).fmu == build("lumped").fmu
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("COP_nominal", 0),
+        ("ETan_nominal", 7930),
+        ("QChi_flow_nominal", 1982),
+        ("SoC_start", 50),
+        ("TRoo_start", 25),
+    ],
+)
+def test_a_value_in_the_wrong_unit_is_refused(lumped, name, value):
+    with pytest.raises(InputError, match=name):
+        lumped.run(1, 1000, tank=0, **{name: value})
 
 
 def test_the_start_values_of_the_inputs_are_a_steady_state():
