@@ -77,6 +77,8 @@ def run(
     claim = Claim(folder, "run", resume, overwrite)
     claim.check_early()
     setup = prepare(case)
+    if choice.maker is None:  # a changed FMU is refused before the time is spent to calibrate it
+        claim.check_identity(Job(choice.name, setup, choice, folder).identity)
     site = site_of(setup)
     if choice.needs_baseline(case):
         first = Job(f"{BASELINE} (for its peak)", setup, Choice(BASELINE), folder / BASELINE_FOLDER)

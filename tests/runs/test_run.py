@@ -87,11 +87,18 @@ def test_ctrl_c_then_resume_gives_the_unbroken_numbers(limited, strategy, tmp_pa
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def test_an_fmu_without_saved_state_is_replayed(limited, tmp_path, assert_same_results):
-    with zipfile.ZipFile(plant_spec(limited).fmu) as old, zipfile.ZipFile(tmp_path / "own.fmu", "w") as new:
-        for name in old.namelist():
-            new.writestr(name, old.read(name).replace(b'FMUstate="true"', b'FMUstate="false"'))
-    own = with_overrides(limited, {"plant.fmu": tmp_path / "own.fmu"})
+@pytest.fixture(scope="module")
+def stateless_fmu(case, tmp_path_factory):
+    """The lumped plant as a user's FMU that cannot save its state."""
+    path = tmp_path_factory.mktemp("fmu") / "own.fmu"
+    with zipfile.ZipFile(plant_spec(case).fmu) as old, zipfile.ZipFile(path, "w") as new:
+        for member in old.infolist():
+            new.writestr(member, old.read(member).replace(b'FMUstate="true"', b'FMUstate="false"'))
+    return path
+
+
+def test_an_fmu_without_saved_state_is_replayed(limited, stateless_fmu, tmp_path, assert_same_results):
+    own = with_overrides(limited, {"plant.fmu": stateless_fmu})
     interrupt(own, "OPBL+MM", tmp_path / "a")
     assert json.loads((tmp_path / "a/checkpoint.json").read_text())["fmu_state"] is None
     assert_same_results(run(own, "OPBL+MM", tmp_path / "a", resume=True), run(own, "OPBL+MM", tmp_path / "b"))
@@ -158,11 +165,11 @@ def test_resuming_something_else_is_refused_by_name(case, tmp_path, strategy, ch
     assert hours_run(case, "BL", tmp_path, resume=True)[1] == [2, 3, 4]
 
 
-def test_files_count_by_content_and_not_by_place(case, tmp_path):
+def test_files_count_by_content_and_not_by_place(case, stateless_fmu, tmp_path):
     def located(name, price=30):
         stamps = pd.date_range("2024-07-16", periods=96, freq="h", tz="UTC")
         pd.DataFrame({"time": stamps, "lmp": price}).to_csv(tmp_path / f"{name}.csv", index=False)
-        shutil.copy(plant_spec(case).fmu, tmp_path / f"{name}.fmu")
+        shutil.copy(stateless_fmu, tmp_path / f"{name}.fmu")
         prices = {"file": tmp_path / f"{name}.csv"}
         others = {f"inputs.{key}.synthetic": True for key in REQUIRED_INPUTS}
         return with_overrides(
