@@ -33,7 +33,7 @@ def detect_encoding(beginning: bytes) -> str:
 
 
 def decode_text(content: bytes) -> tuple[str, bool]:
-    """A whole file's text, and whether its code page had to be guessed. Raises ValueError if it is no text."""
+    """A whole file's text, and whether its code page was guessed. Raises ValueError if it is no text."""
     encoding = detect_encoding(content + b"\n\n")
     text = content.decode(encoding)
     if "\0" in text:

@@ -124,7 +124,7 @@ def _observations(series: Series, hours: np.ndarray) -> np.ndarray:
 
 
 def _scatter_within_hours(series: Series, hours: np.ndarray, seen: np.ndarray) -> np.ndarray:
-    """How far the means of half hours have strayed from a line through the hourly values, over the last day."""
+    """How far the last day's half-hour means strayed from a line through the hourly values."""
     if series.step >= HOUR:
         return np.zeros(len(hours))
     now = HOUR * hours[1:].astype(float)

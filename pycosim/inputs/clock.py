@@ -7,7 +7,7 @@ from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
-from pycosim.inputs.series import DAY
+from pycosim.inputs.series import DAY, WEEK
 
 EPOCH = datetime(1970, 1, 1)
 _QUARTER = 900  # clocks change on a quarter hour
@@ -55,7 +55,19 @@ def to_utc(wall: np.ndarray, zone: tzinfo, fold: int = 0) -> np.ndarray:
     return wall - _offsets(wall, lambda seconds: as_datetime(seconds).replace(tzinfo=zone, fold=fold))
 
 
-def _offsets(seconds: np.ndarray, moment: Callable[[float], datetime]) -> np.ndarray:
-    quarters, which = np.unique((seconds / _QUARTER).astype(np.int64), return_inverse=True)
-    offsets = (moment(quarter * _QUARTER).utcoffset() or timedelta() for quarter in quarters.tolist())
-    return np.array([offset.total_seconds() for offset in offsets])[which]
+def _offsets(seconds: np.ndarray, moment: Callable[[int], datetime]) -> np.ndarray:
+    """Asks the zone once for each week, and for each quarter hour of a week with a clock change."""
+
+    def ask(instants: np.ndarray) -> np.ndarray:
+        return np.array([(moment(at).utcoffset() or timedelta()).total_seconds() for at in instants.tolist()])
+
+    weeks = np.floor(seconds / WEEK).astype(np.int64)
+    if not weeks.size:
+        return np.zeros(0)
+    first = weeks.min()
+    weekly = ask(WEEK * np.arange(first, weeks.max() + 2))
+    offsets = weekly[weeks - first]
+    changing = (weekly[1:] != weekly[:-1])[weeks - first]
+    quarters, which = np.unique(np.floor(seconds[changing] / _QUARTER).astype(np.int64), return_inverse=True)
+    offsets[changing] = ask(_QUARTER * quarters)[which]
+    return offsets

@@ -34,7 +34,7 @@ class Forecaster(Protocol):
     """Answers depend on the arguments alone, so that a resumed run sees what an unbroken one would."""
 
     def outlook(self, hour: int, edges: np.ndarray) -> Outlook:
-        """What is known at the start of `hour` (from -1) about the slots between `edges`, up to 48 h ahead."""
+        """What is known at the start of `hour` (from -1) about the slots between `edges`, to 48 h ahead."""
 
     def signal_sample(self, hour: int) -> np.ndarray:
         """Six hours of signal at 4 s, known at the start of `hour`, that stand for the signal to come."""

@@ -153,8 +153,8 @@ def _workload_scale(workload: Series, case: Case, reading: Reading) -> float:
         return 1.0
     if values.max() > 2 * np.percentile(values, 95):
         reading.warn(
-            f"The peak, {values.max():g}, is more than twice what 95 % of the values stay under, and it sets the "
-            "scale of the whole workload. Remove it if it is an outlier, or set `scale`."
+            f"The peak, {values.max():g}, is more than twice what 95 % of the values stay under, and "
+            "it sets the scale of the whole workload. Remove it if it is an outlier, or set `scale`."
         )
     factor = float(source.peak_rate / values.max())
     reading.record("scale", f"{factor:.6g}, to the peak rate")

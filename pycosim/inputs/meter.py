@@ -69,7 +69,7 @@ def read_meter(
 
     The signal may be in kW or a share of the bid. `sign` says what +1 asks for where the response is
     consumption; unset, a signal is PJM's if it is set against metered power, and has the response's own sign
-    otherwise. `settings` are `signal_column`, `response_column` and the settings of an input, such as `timezone`.
+    otherwise. `settings` are `signal_column`, `response_column` and those of an input, such as `timezone`.
     """
     try:
         source = _MeterSource(file=(Path(path),), **{k: v for k, v in settings.items() if v is not None})

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 import numpy as np
 
 from pycosim.errors import InputError
 from pycosim.inputs.clock import as_datetime, as_seconds, show, show_span, to_utc, to_wall
-from pycosim.inputs.reading.samples import Reading, Samples, blocks, usual_step
+from pycosim.inputs.reading.samples import Fault, Reading, Samples, blocks, usual_step
 from pycosim.inputs.series import DAY, HOUR, LOOK_AHEAD, WEEK
 
 
@@ -92,11 +93,12 @@ def find_gaps(times: np.ndarray, usual_steps: float) -> Gaps:
 
 def place(samples: Samples, timing: Timing, reading: Reading) -> Placed:
     """Choose the data for the period, and report what was moved or filled. Raises InputError."""
+    limit = timing.max_gap if reading.source.max_gap_minutes is None else 60 * reading.source.max_gap_minutes
+    samples = _with_blank_ends_filled(samples, limit, reading)
     times, length, zone = samples.times, reading.end_utc - reading.start_utc, reading.zone
     gaps = find_gaps(times, timing.usual_steps)
-    limit = timing.max_gap if reading.source.max_gap_minutes is None else 60 * reading.source.max_gap_minutes
     long = gaps.length > limit + 1e-6
-    last_step = usual_step(times[-6:]) if len(times) > 6 else usual_step(times)
+    last_step = min(usual_step(times[-6:]), max(usual_step(times), timing.usual_steps))
     begins = np.concatenate([times[:1], times[gaps.after[long] + 1]])
     ends = np.concatenate([gaps.begin[long], [times[-1] + last_step]])
     slack = 0.45 * min(usual_step(times), HOUR)
@@ -109,7 +111,7 @@ def place(samples: Samples, timing: Timing, reading: Reading) -> Placed:
     stretch = next((each for each in stretches if each.covers(origin, origin + length)), None)
     if stretch is None:
         whole = Stretch(begins[0], ends[-1], slack)
-        _raise_faults(samples, origin, origin + length, reading)
+        _raise_faults(samples.faults, origin, origin + length, reading)
         if whole.covers(origin, origin + length):
             raise _long_gap(
                 samples, gaps, int((long * gaps.overlap(origin, origin + length)).argmax()), limit, reading
@@ -119,7 +121,8 @@ def place(samples: Samples, timing: Timing, reading: Reading) -> Placed:
     cycle = _cycle(stretch, timing)[0] if tiled else min(DAY, stretch.end - stretch.begin)
     used_from = min(origin, stretch.end - cycle) if tiled else origin
     used_to = min(origin + length, stretch.end)
-    _raise_faults(samples, used_from, used_to + timing.interpolated, reading)
+    faults = [fault for fault in samples.faults if origin == reading.start_utc or not fault.is_of_dating]
+    _raise_faults(faults, used_from, used_to + timing.interpolated, reading)
     _report_gaps(samples, gaps, used_from, used_to, reading)
 
     keep_from = origin if tiled and origin != reading.start_utc else origin - timing.history
@@ -129,8 +132,22 @@ def place(samples: Samples, timing: Timing, reading: Reading) -> Placed:
     return Placed(samples.only(slice(first, last)), origin, keep_from, end, cycle)
 
 
-def _raise_faults(samples: Samples, begin: float, end: float, reading: Reading) -> None:
-    for fault in samples.faults:
+def _with_blank_ends_filled(samples: Samples, limit: float, reading: Reading) -> Samples:
+    """Empty cells in the first or last rows are a short gap too, if the period needs them."""
+    first, last = samples.times[[0, -1]]
+    for stamp, nearest, row in ((samples.span[0], first, 0), (samples.span[1], last, -1)):
+        blank = (stamp, nearest) if row == 0 else (nearest, stamp)
+        if 0 < blank[1] - blank[0] <= limit and blank[0] < reading.end_utc and reading.start_utc < blank[1]:
+            position = 0 if row == 0 else len(samples.times)
+            times = np.insert(samples.times, position, stamp)
+            values = np.insert(samples.values, position, samples.values[row], axis=0)
+            samples = replace(samples, times=times, values=values, versions=None)
+            reading.warn(f"{samples.label}: filled 1 missing value, at {show(stamp, reading.zone)}.")
+    return samples
+
+
+def _raise_faults(faults: Iterable[Fault], begin: float, end: float, reading: Reading) -> None:
+    for fault in faults:
         inside = fault.times[(fault.times >= begin) & (fault.times < end)]
         if inside.size:
             raise InputError(fault.message.replace("{when}", show(inside.min(), reading.zone)))
@@ -139,26 +156,28 @@ def _raise_faults(samples: Samples, begin: float, end: float, reading: Reading) 
 def _long_gap(samples: Samples, gaps: Gaps, index: int, limit: float, reading: Reading) -> InputError:
     begin, length = gaps.begin[index], gaps.length[index]
     return InputError(
-        f"{samples.label} has a gap of {show_span(length)} in the period, from {show(begin, reading.zone)} to "
-        f"{show(begin + length, reading.zone)}. Gaps of up to {show_span(limit)} are filled. "
-        "Add the missing data, choose another period, or raise `max_gap_minutes`."
+        f"{samples.label} has a gap of {show_span(length)} in the period, from "
+        f"{show(begin, reading.zone)} to {show(begin + length, reading.zone)}. "
+        f"Gaps of up to {show_span(limit)} are filled. Add the missing data, choose another period, "
+        "or raise `max_gap_minutes`."
     )
 
 
 def _report_gaps(samples: Samples, gaps: Gaps, begin: float, end: float, reading: Reading) -> None:
     missing = gaps.overlap(begin, end)
-    if inside := np.count_nonzero(missing):
+    if inside := int(np.count_nonzero(missing)):
         count = int(np.maximum(1, (missing / gaps.step).round())[missing > 0].sum())
         reading.warn(
-            f"{samples.label}: filled {count:,} missing value{'s' * (count > 1)} ({show_span(missing.sum())}) "
-            f"in {inside:,} gap{'s' * (inside > 1)}, the first at {show(gaps.begin[missing > 0][0], reading.zone)}."
+            f"{samples.label}: filled {count:,} missing value{'s' * (count > 1)} "
+            f"({show_span(missing.sum())}) in {inside:,} gap{'s' * (inside > 1)}, "
+            f"the first at {show(gaps.begin[missing > 0][0], reading.zone)}."
         )
 
 
 def _cycle(stretch: Stretch, timing: Timing) -> tuple[float, float]:
-    """The length of a tile, in whole weeks or days where there are any, and that unit."""
+    """The length of a tile, in whole weeks, days or hours where there are any, and that unit."""
     length = stretch.end - stretch.begin
-    unit = next((unit for unit in (WEEK, DAY)[not timing.weekly :] if length >= unit), length)
+    unit = next((unit for unit in (WEEK, DAY, HOUR)[not timing.weekly :] if length >= unit), length)
     return length // unit * unit, unit
 
 
@@ -182,8 +201,8 @@ def _move(
         spans = [f"{show(each.begin, zone)} to {show(each.end, zone)}" for each in nearest]
         raise InputError(
             f"{samples.label} does not cover the period, {show(start, zone)} to {show(end, zone)}. It covers "
-            f"{' and '.join(sorted(spans))}{', and more' * (len(stretches) > 3)}. Choose another period, add data, "
-            "check `timezone`, or set `repeat = true` to tile these data over the period."
+            f"{' and '.join(sorted(spans))}{', and more' * (len(stretches) > 3)}. Choose another period, "
+            "add data, check `timezone`, or set `repeat = true` to tile these data over the period."
         )
 
     def size(stretch: Stretch) -> float:
@@ -210,7 +229,7 @@ def _move(
 def _in_other_years(
     stretches: list[Stretch], timing: Timing, reading: Reading
 ) -> list[tuple[Stretch, float]]:
-    """Where the period's date falls in the data's other years, on the same weekday if that matters; best first."""
+    """The period's date in the data's other years, on the same weekday if that matters; best first."""
     local = as_datetime(to_wall(np.array([reading.start_utc]), reading.zone)[0])
     options = []
     for year in range(as_datetime(stretches[0].begin).year - 1, as_datetime(stretches[-1].end).year + 2):

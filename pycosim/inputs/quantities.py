@@ -15,7 +15,7 @@ from pycosim.inputs.reading.columns import Role, candidates, given_name
 from pycosim.inputs.reading.rows import SERVICE, Service
 from pycosim.inputs.reading.samples import Fault, Reading, Samples, joined, merged, usual_step
 from pycosim.inputs.reading.sources import TableReader, read_role, read_source
-from pycosim.inputs.reading.table import Table
+from pycosim.inputs.reading.table import Table, words
 from pycosim.inputs.series import DAY, HOUR, Series
 
 MAX_SIGNAL_STEP = 10
@@ -43,7 +43,8 @@ _CAPABILITY_PRICE = Role(
 _PERFORMANCE_PRICE = Role(
     "regulation performance price",
     "performance_column",
-    "rmpcp|rmmcp|(reg )?pcp|(rto )?(reg(ulation)? )?(market )?(performance( clearing)?( price)?|mileage( clearing)? price)",
+    "rmpcp|rmmcp|(reg )?pcp|(rto )?(reg(ulation)? )?(market )?"
+    "(performance( clearing)?( price)?|mileage( clearing)? price)",
     likely="rmpcp|performance.*price",
     service=_REGULATION_ROWS,
     long_rows=r"\breg.*(perf|pcp|mileage(?! ratio))",
@@ -66,6 +67,10 @@ _WORKLOAD = Role(
     "requests?( rate| count)?|workload|arrival rate|arrivals|[rq]ps",
     likely="request|load|traffic|queries|views|hits",
     alone=True,
+)
+_CLEARING_PRICE = "r?mcp( capped)?|market (capped )?clearing price( capped)?"
+_WHOLE_PRICE = replace(
+    _CAPABILITY_PRICE, title="regulation price", names=_CLEARING_PRICE, likely="price|ccp", alone=True
 )
 _DOLLARS_PER_MWH = {"$/MWh": 1.0, "$/kWh": 1000.0, "c/kWh": 10.0}
 _PRICE_RANGE = (-5_000.0, 20_000.0)
@@ -135,7 +140,7 @@ def _price_unit(samples: Samples, reading: Reading) -> str:
     label = samples.unit.casefold()
     if "kwh" in label:
         return "c/kWh" if re.search(r"¢|cent|(?<![a-z])ct?(?![a-z])", label) else "$/kWh"
-    if "mw" not in label and 0.005 < np.median(samples.values) and samples.values.max() < 1:
+    if "mw" not in label and np.median(samples.values) > 0.005 and samples.values.max() < 1:
         reading.warn(
             f'{samples.label}: every price is under 1 $/MWh. If they are per kWh, set `unit = "$/kWh"`.'
         )
@@ -149,9 +154,15 @@ def read_energy_price(reading: Reading) -> dict[str, Series]:
 
 def read_regulation_price(reading: Reading) -> dict[str, Series]:
     """The capability price and the performance price."""
-    is_whole = (given_name(_PERFORMANCE_PRICE, reading) or "").casefold() == "none"
+    performance_column = given_name(_PERFORMANCE_PRICE, reading)
+    is_whole = (performance_column or "").casefold() == "none"
+    if not performance_column and re.fullmatch(_CLEARING_PRICE, words(reading.source.column or "")):
+        is_whole = True
+        reading.notes.append(
+            f"The price {reading.source.column!r} includes the performance price, so none is added."
+        )
     try:
-        capability = _price(reading, replace(_CAPABILITY_PRICE, alone=is_whole), 0.0)
+        capability = _price(reading, _WHOLE_PRICE if is_whole else _CAPABILITY_PRICE, 0.0)
         performance = capability.scaled(0.0) if is_whole else _price(reading, _PERFORMANCE_PRICE, 0.0)
     except InputError as error:
         if "no column that is known" not in str(error) or is_whole:

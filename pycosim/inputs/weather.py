@@ -28,19 +28,20 @@ _OUTDOOR = "((hourly|outdoor|outside|ambient|air|oa) )*"
 _WET_BULB = Role(
     "wet bulb",
     "column",
-    f"{_OUTDOOR}(t(emp)? )?(wet bulb?|wb|wet)( t|temp(erature)?| temp(erature)?)?",
+    f"{_OUTDOOR}(t(emp)? )?(wet bulb?|wb|wet)( t| temp(erature)?)?",
     "wet ?bul",
 )
 _DRY_BULB = Role(
     "dry bulb",
     "dry_bulb_column",
-    f"{_OUTDOOR}((t(emp)? )?(dry bulb?|db)( t| temp(erature)?)?|temp(erature)?( air)?|tmp[cf]?|t ?2 ?m|t air|oat)",
+    f"{_OUTDOOR}((t(emp)? )?(dry bulb?|db)( t| temp(erature)?)?|temp(erature)?( air)?"
+    "|tmp[cf]?|t 2 m|t air|oat)",
     r"^(?!.*(wet|dew|soil|apparent|feels|min|max|sky|ground|room|indoor)).*(dry ?bul|temp)",
 )
 _HUMIDITY = Role(
     "relative humidity",
     "humidity_column",
-    f"{_OUTDOOR}(rh( ?2 ?m)?|relh|rhum|(rel(ative)? )?hum(idity)?)",
+    f"{_OUTDOOR}(rh( 2 m)?|relh|rhum|(rel(ative)? )?hum(idity)?)",
     r"rel.*hum|\brh\b",
 )
 _DEW_POINT = Role(
@@ -48,7 +49,7 @@ _DEW_POINT = Role(
 )
 _PRESSURE = Role("air pressure", "", "(hourly )?((station|surface|atmospheric|air) )?pressure")
 _UNITS = {
-    "F": r"\b(deg ?)?f\b|fahrenheit|\b(tmp|dwp|temp)f\b",
+    "F": r"\b(deg ?)?f\b|fahrenheit|\b(tmp|dwp)f\b",
     "K": r"\b(deg ?)?k\b|kelvin",
     "C": r"\b(deg ?)?c\b|celsius",
 }
@@ -96,6 +97,11 @@ def _from_table(table: Table, reading: Reading) -> Samples:
     if reading.source.column and _names_dry_bulb(table, reading):
         dry = temperatures(replace(_DRY_BULB, setting="column"), _HOTTEST_DRY_C)
     elif reading.source.column or (not named and has(_WET_BULB)):
+        if re.fullmatch(r"(?!.*(wet|wb)).*(temp|dry|dew).*", words(reading.source.column or "")):
+            reading.warn(
+                f"{table.label}: {reading.source.column!r} is read as the wet bulb. "
+                "If it is the air's temperature, give it as `dry_bulb_column`."
+            )
         return _saturated(temperatures(_WET_BULB, _HOTTEST_WET_C))
     elif has(_DRY_BULB):
         dry = temperatures(_DRY_BULB, _HOTTEST_DRY_C)
@@ -141,11 +147,16 @@ def _in_celsius(samples: Samples, table: Table, reading: Reading) -> Samples:
     if unit is None:
         others = {stated(table.names[n]) for n in table.matching(".*(temp|bulb|dew).*")} - {None}
         unit = others.pop() if len(others) == 1 else None
-    if unit is None and getattr(reading.zone, "key", "").startswith(("America/", "US/")):
-        if as_datetime(np.median(samples.times)).month in (12, 1, 2) and np.median(samples.values) > 20:
-            reading.warn(
-                f'{table.label}: read as °C, this is a very warm winter. If it is in °F, set `unit = "F"`.'
-            )
+    is_winter = as_datetime(np.median(samples.times)).month in (12, 1, 2)
+    if (
+        unit is None
+        and is_winter
+        and np.median(samples.values) > 20
+        and re.match("America|US", str(reading.zone))
+    ):
+        reading.warn(
+            f'{table.label}: read as °C, this is a very warm winter. If it is in °F, set `unit = "F"`.'
+        )
     reading.record("unit", "K" if unit == "K" else f"°{unit or 'C (the file names none)'}")
     values = samples.values
     return replace(samples, values={"F": (values - 32) / 1.8, "K": values - 273.15}.get(unit or "C", values))

@@ -12,11 +12,13 @@ from pycosim.inputs.reading.stamps import time_columns
 from pycosim.inputs.reading.table import Table, listing
 
 _AFFIXES = (
-    r"\b(synthetic|forecast|usd|dollars?|eur|cents?|ct|per|[km]wh?r?|deg(rees?)?( ?[cfk])?|celsius|fahrenheit|kelvin"
-    r"|[cfk]|pct|percent|[hk]?pa|mbar|s|sec|second|h|2 ?m)\b"
+    r"\b(synthetic|forecast|usd|dollars?|eur|cents?|ct|per|[km]wh?r?|deg(rees?)?( ?[cfk])?"
+    r"|celsius|fahrenheit|kelvin|[cfk]|pct|percent|[hk]?pa|mbar|s|sec|second|h|2 ?m)\b"
 )
 _CALENDAR = "year|month|day|hour|minute|he|index|unnamed.*"
-_OF_ANOTHER_KIND = r"lmp|lbmp|price|rm[cp]?cp|\breg[ad]?\b|signal|mileage|requests|temp|bulb|humid|\brh\b|dew|congestion|loss"
+_OF_ANOTHER_KIND = (
+    r"lb?mp|price|rm[cp]?cp|\breg[ad]?\b|signal|mileage|requests|temp|bulb|humid|\brh\b|dew|congestion|loss"
+)
 
 
 @dataclass(frozen=True)
@@ -61,29 +63,29 @@ def candidates(table: Table, role: Role, reading: Reading) -> list[int]:
 
 def find_column(table: Table, role: Role, reading: Reading) -> tuple[int, Service]:
     """The column of a role, and the service whose rows hold it."""
-    if role.long_rows and table.matching(SERVICE) and (values := table.matching("value|price")):
-        if not given_name(role, reading) or candidates(table, role, reading) == values:
-            return values[0], Service(role.long_rows, f"the {role.title}")
-    found = candidates(table, role, reading)
+    found, values = candidates(table, role, reading), table.matching("value|price")
+    if role.long_rows and table.matching(SERVICE) and values and found in ([], values):
+        return values[0], Service(role.long_rows, f"the {role.title}")
     taken = [*time_columns(table, reading), *table.matching(f"{BOOKKEEPING}|{_CALENDAR}")]
     numbers = [n for n, kind in enumerate(table.kinds) if kind == "number" and n not in taken]
     numbers = [n for n in numbers if table.names[n]] or numbers
-    if (
-        not found
-        and role.alone
-        and len(numbers) == 1
-        and not re.search(_OF_ANOTHER_KIND, table.keys[numbers[0]])
-    ):
+    is_alone = role.alone and len(numbers) == 1 and not table.matching(SERVICE)
+    if not found and is_alone and not re.search(_OF_ANOTHER_KIND, table.keys[numbers[0]]):
         found = numbers
     if len(found) == 1:
         return found[0], role.service
     if found:
         raise InputError(
             f"{table.label} has several columns that could be the {role.title}: "
-            f'{listing(table.names[n] for n in found)}. Choose one, as in `{role.setting} = "{table.names[found[0]]}"`.'
+            f"{listing(table.names[n] for n in found)}. "
+            f'Choose one, as in `{role.setting} = "{table.names[found[0]]}"`.'
         )
-    choice = f"Its columns of numbers are {listing(table.names[n] for n in numbers)}" if numbers else ""
+    shown = (
+        f"of numbers are {listing(table.names[n] for n in numbers)}"
+        if numbers
+        else f"are {listing(table.names)}"
+    )
     raise InputError(
         f"{table.label} has no column that is known as the {role.title}. "
-        f'{choice or f"Its columns are {listing(table.names)}"}. If one of them is, set `{role.setting} = "..."`.'
+        f'Its columns {shown}. If one of them is, set `{role.setting} = "..."`.'
     )

@@ -60,7 +60,7 @@ def parse_date(text: str, order: str) -> tuple[float, float]:
     else:
         return nan, nan
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
-    named = [number for number, name in enumerate(_MONTHS, 1) if name.startswith(month)]
+    named = [] if month.isdigit() else [n for n, name in enumerate(_MONTHS, 1) if name.startswith(month)]
     try:
         full_year = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 70 else 1900)
         midnight = as_seconds(datetime(full_year, named[0] if named else int(month), int(day)))
@@ -70,6 +70,7 @@ def parse_date(text: str, order: str) -> tuple[float, float]:
     return (midnight + seconds, offset) if 1900 < full_year < 2200 else (nan, nan)
 
 
+@lru_cache(maxsize=256)
 def parse_time(text: str) -> tuple[float, float]:
     """A time of day up to 24:00 in seconds, and its offset from UTC. NaN for what is absent."""
     match = _TIME.fullmatch(_tidy(text))

@@ -5,17 +5,23 @@ from __future__ import annotations
 import re
 from array import array
 from dataclasses import replace
+from datetime import tzinfo
 
 import numpy as np
 import pyarrow as pa
 
 from pycosim.errors import InputError
-from pycosim.inputs.clock import to_utc
+from pycosim.inputs.clock import as_datetime, to_utc
 from pycosim.inputs.reading.columns import Role, find_column
 from pycosim.inputs.reading.dates import date_part, is_date, parse_date, parse_time
 from pycosim.inputs.reading.limits import MAX_SAMPLES, refuse_beyond
-from pycosim.inputs.reading.numbers import AmbiguousNumberError, NumberParser, unit_in_cells
-from pycosim.inputs.reading.rows import RowFilter
+from pycosim.inputs.reading.numbers import (
+    AmbiguousNumberError,
+    NumberParser,
+    looks_like_number,
+    unit_in_cells,
+)
+from pycosim.inputs.reading.rows import VERSION, RowFilter
 from pycosim.inputs.reading.samples import Reading, Samples, usual_step
 from pycosim.inputs.reading.stamps import ENDING, Stamps, date_order
 from pycosim.inputs.reading.table import Chunk, Table, as_text
@@ -35,7 +41,7 @@ def date_columns(table: Table) -> list[int]:
 
 
 def read_table(table: Table, role: Role, reading: Reading) -> Samples:
-    """The samples of a role, in the table's order, without missing values."""
+    """The samples of a role, in the table's order. NaN stands for an empty cell."""
     try:
         return _by_date(table, reading) if date_columns(table) else _by_row(table, role, reading)
     except AmbiguousNumberError as error:
@@ -55,7 +61,7 @@ def _refuse_junk(table: Table, chunk: Chunk, column: int, junk: np.ndarray, pars
     if junk.any():
         row = int(junk.argmax())
         cell = as_text(chunk.columns[column])[row].as_py()
-        mark = f' with `decimal = "{parser.decimal}"`' if re.search(r"\d[.,]\d", cell) else ""
+        mark = f' with `decimal = "{parser.decimal}"`' if looks_like_number(cell) else ""
         raise InputError(
             f"{table.place(chunk.lines[row])}: {cell[:60]!r} in column {table.names[column]!r} is not a "
             f"number{mark}. Correct it, or leave the cell empty to have it filled."
@@ -67,7 +73,7 @@ def _by_row(table: Table, role: Role, reading: Reading) -> Samples:
     column, service = find_column(table, role, reading)
     rows = RowFilter(table, service, reading)
     parser, unit = _parser(table, [column], reading)
-    version = table.matching("version( nbr)?")[:1]
+    version = table.matching(VERSION)[:1]
     version_parser = NumberParser(None, ",", "", [])
     times, values, versions = array("d"), array("d"), array("d")
     with_offset = 0
@@ -82,21 +88,22 @@ def _by_row(table: Table, role: Role, reading: Reading) -> Samples:
         seconds, is_utc = stamps.parse(chunk)
         numbers = parser.parse(chunk.columns[column])
         _refuse_junk(table, chunk, column, np.isinf(numbers) & ~np.isnan(seconds), parser)
-        for row in np.flatnonzero(np.isnan(seconds) & np.isfinite(numbers)):
+        for row in np.flatnonzero(np.isnan(seconds) & np.isfinite(numbers)).tolist():
             if not _SUMMARY.fullmatch(text := stamps.text(chunk, row)):
                 raise InputError(
                     f"{table.place(chunk.lines[row])}: {text[:60]!r} in {stamps.name!r} is not a date and "
-                    "time. Write it like the others, or as 2024-07-16 13:00; `date_order` sets which comes first."
+                    "time. Write it like the others, or as 2024-07-16 13:00, and check `date_order`. "
+                    "A repeated hour takes its number twice, never 25."
                 )
-        used = np.isfinite(numbers) & ~np.isnan(seconds)
-        rows.count_nodes(chunk, used)
+        used = ~np.isnan(seconds)
+        rows.count_nodes(chunk, used & ~np.isnan(numbers))
         times.frombytes(seconds[used].tobytes())
         values.frombytes(numbers[used].tobytes())
         for n in version:
             versions.frombytes(np.nan_to_num(version_parser.parse(chunk.columns[n])[used]).tobytes())
-        with_offset += np.count_nonzero(is_utc[used])
+        with_offset += int(np.count_nonzero(is_utc[used]))
         if 0 < with_offset < len(times):
-            odd = (used & (is_utc != (2 * with_offset > len(times)))).argmax()
+            odd = (used & (is_utc != (2 * with_offset > len(times)))).argmax().item()
             raise InputError(
                 f"{table.place(chunk.lines[odd])}: some stamps name their zone and others do not, such as "
                 f"{stamps.text(chunk, odd)!r}. Write them all alike."
@@ -104,7 +111,7 @@ def _by_row(table: Table, role: Role, reading: Reading) -> Samples:
         refuse_beyond(len(times), MAX_SAMPLES, "rows", table.label)
     rows.conclude(np.frombuffer(times))
     name = table.names[column]
-    if not times:
+    if np.isnan(np.frombuffer(values)).all():
         raise InputError(f"{table.label} has no values in column {name!r}.")
     reading.record("time", stamps.name)
     reading.record("column", f"{name} (rows of {service.name})" if service != role.service else name)
@@ -135,10 +142,25 @@ def _is_ending(samples: Samples, shown: bool, reading: Reading) -> bool:
         step = usual_step(samples.times)
         if step >= 300 and samples.times.min() % DAY == step and samples.times.max() % DAY == 0:
             reading.warn(
-                f"{samples.label} starts one step after midnight and ends at midnight, as interval-ending stamps "
-                'do, but they were read as beginnings. Set `stamps = "ending"` or `stamps = "beginning"`.'
+                f"{samples.label} starts one step after midnight and ends at midnight, as the ends of "
+                'intervals do, but they were read as beginnings. Set `stamps` to "ending" or "beginning".'
             )
     return ending
+
+
+def _rows_of_day(
+    wall: np.ndarray, filled: np.ndarray, zone: tzinfo, table: Table, reading: Reading
+) -> np.ndarray:
+    """The rows of one date. The layout has 24 hours a day, even where the clocks skip or repeat one."""
+    extra = to_utc(wall, zone, fold=1) - to_utc(wall, zone)
+    rows, twice = np.flatnonzero(filled & (extra >= 0)), np.flatnonzero(filled & (extra > 0))
+    if not twice.size or (np.diff(wall[twice]) <= 0).any():
+        return rows
+    reading.warn(
+        f"{table.label} has the repeated hour of {as_datetime(wall[twice[0]]):%Y-%m-%d} only once, "
+        f"so its {len(twice):,} values are used twice."
+    )
+    return np.insert(rows, np.searchsorted(rows, twice[0]), twice)
 
 
 def _by_date(table: Table, reading: Reading) -> Samples:
@@ -167,10 +189,8 @@ def _by_date(table: Table, reading: Reading) -> Samples:
     times, values, own_day = array("d"), array("d"), array("b")
     for midnight, column in sorted(zip(midnights, columns, strict=True)):
         wall, numbers = midnight + seconds, np.frombuffer(by_column.pop(column))
-        used = ~np.isnan(numbers) & (
-            to_utc(wall, zone) <= to_utc(wall, zone, fold=1)
-        )  # every day has a 2 AM row
-        if times and seconds[0] == 0 and used[0] and times[-1] == wall[0]:
+        used = _rows_of_day(wall, ~np.isnan(numbers), zone, table, reading)
+        if times and used.size and times[-1] == wall[used[0]]:
             del times[-1], values[-1], own_day[-1]
         times.frombytes(wall[used].tobytes())
         values.frombytes(numbers[used].tobytes())

@@ -17,5 +17,5 @@ def refuse_beyond(amount: int, limit: int, unit: str, label: str) -> None:
     """Raise InputError if a file is past a limit."""
     if amount > limit:
         raise InputError(
-            f"{label} is too large: the limit is {limit:,} {unit}. Keep only the dates and nodes that you need."
+            f"{label} is too large: the limit is {limit:,} {unit}. Keep only the dates and nodes you need."
         )

@@ -14,15 +14,22 @@ from pycosim.errors import InputError, suggest
 from pycosim.inputs.reading.samples import Reading
 from pycosim.inputs.reading.table import Chunk, Table, as_text, listing, squeezed, words
 
-_SURE_NODES = ("pnode name", "pnode id", "location( short)? name", "location id", "node( name| id)?", "ptid")
+_SURE_NODES = (
+    "(pnode|pricing node) name",
+    "(pnode|pricing node) id",
+    "location( short)? name",
+    "location id",
+    "node( name| id)?",
+    "ptid",
+)
 _LIKELY_NODES = (
     *("location", "settlement point( name)?", "name", "(bus|hub|zone|station|site)( name| id)?"),
     *("locale", "area", "region"),
 )
+_CURRENT = "row is current|latest version"
+VERSION = "version( nbr| number)?"
 SERVICE = "service( type)?|ancillary service|product"
-BOOKKEEPING = "|".join(
-    (*_SURE_NODES, *_LIKELY_NODES, "row is current", "version( nbr)?", "(.* )?id", "voltage")
-)
+BOOKKEEPING = "|".join((*_SURE_NODES, *_LIKELY_NODES, _CURRENT, VERSION, r"(.*\s)?id", "voltage"))
 _SUPERSEDED = {"false", "f", "0", "no", "n", "falsch", "faux", "falso"}
 _MOST_NAMES = 50_000
 
@@ -49,7 +56,7 @@ class RowFilter:
         self._table, self._reading, self._service = table, reading, service
         source = reading.source
         self._where = {table.named(name, "where"): value for name, value in source.where.items()}
-        self._current = table.matching("row is current")[:1]
+        self._current = table.matching(_CURRENT)[:1]
         self._services = table.matching(SERVICE)[:1] if service.pattern else []
         nodes = [column for name in _SURE_NODES + _LIKELY_NODES for column in table.matching(name)]
         nodes = [column for column in nodes if table.cells(column)]
@@ -81,7 +88,7 @@ class RowFilter:
             keep &= self._is_node(chunk, node)
         for column in self._current:
             current = self._test(chunk, column, lambda cell: cell.casefold() not in _SUPERSEDED)
-            self._superseded += np.count_nonzero(keep & ~current)
+            self._superseded += int(np.count_nonzero(keep & ~current))
             keep &= current
         return keep
 
@@ -115,13 +122,12 @@ class RowFilter:
     def hint(self) -> str:
         """A column that may tell apart rows with the same stamp."""
         table = self._table
-        labels = [n for n, kind in enumerate(table.kinds) if kind == "text"] + table.matching(".* id")
-        for column in labels:
+        labels = [n for n, kind in enumerate(table.kinds) if kind == "text"] + table.matching(r".*\sid")
+        for column in sorted(labels, key=lambda n: n in self._services):
             values = list(dict.fromkeys(table.cells(column)))
             if len(values) > 1 and column not in (
                 *self._where,
                 *self._current,
-                *self._services,
                 self._node_match,
             ):
                 return (
@@ -154,5 +160,5 @@ class RowFilter:
             seen = sorted(self._seen[column])
             raise InputError(
                 f"{self._table.label} has no rows for {what}.{suggest(wanted, seen) if wanted else ''} "
-                f"Its column {self._table.names[column]!r} holds {listing(seen)}."
+                f"Its column {self._table.names[column]!r} holds only {listing(seen)}."
             )

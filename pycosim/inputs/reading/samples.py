@@ -51,6 +51,8 @@ class Fault:
     times: np.ndarray
     message: str
     """With {when} in place of the first such instant."""
+    is_of_dating: bool = False
+    """Whether it stops mattering once the data are moved to other dates."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,9 @@ class Samples:
     hint: str = ""
     """What might tell apart rows that share a stamp."""
 
+    span: tuple[float, float] = (np.inf, -np.inf)
+    """The first and the last stamp of the rows, counting those without a value."""
+
     def only(self, rows: np.ndarray | slice) -> Samples:
         """These rows."""
         if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.all():
@@ -76,7 +81,7 @@ class Samples:
 
 
 def usual_step(times: np.ndarray, quantile: float = 0.5) -> float:
-    """The median (or other quantile of) distance between neighbouring stamps; an hour if there is only one."""
+    """A quantile of the distance between neighbouring stamps; an hour if there is only one."""
     pairs = np.arange(0, len(times) - 1, max(1, len(times) // 20_000) | 1)
     steps = np.abs(times[pairs + 1] - times[pairs])
     steps = np.sort(steps[steps > 0])
@@ -123,6 +128,7 @@ def _concatenated(parts: list[Samples]) -> Samples:
         versions,
         tuple(fault for part in parts for fault in part.faults),
         parts[0].hint,
+        (min(part.span[0] for part in parts), max(part.span[1] for part in parts)),
     )
 
 
@@ -132,4 +138,10 @@ def joined(columns: list[Samples]) -> Samples:
     for column in columns[1:]:
         times = np.intersect1d(times, column.times, assume_unique=True)
     values = np.column_stack([column.values[np.searchsorted(column.times, times)] for column in columns])
-    return Samples(columns[0].label, times, values, faults=tuple(f for c in columns for f in c.faults))
+    return Samples(
+        columns[0].label,
+        times,
+        values,
+        faults=tuple(f for c in columns for f in c.faults),
+        span=columns[0].span,
+    )

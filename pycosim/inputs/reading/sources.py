@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
 
 from pycosim.errors import InputError
 from pycosim.inputs.reading.columns import Role
@@ -58,8 +61,8 @@ def _one_sheet(tables: list[Table], from_table: TableReader, reading: Reading) -
     sheets = [samples.label.rpartition(", sheet ")[2] for samples in found]
     if len(found) > 1:
         raise InputError(
-            f"{found[0].label.rpartition(', sheet ')[0]} has such data on several sheets: {', '.join(sheets)}. "
-            f"Choose one, as in `sheet = {sheets[0]}`."
+            f"{found[0].label.rpartition(', sheet ')[0]} has such data on several sheets: "
+            f"{', '.join(sheets)}. Choose one, as in `sheet = {sheets[0]}`."
         )
     if len(tables) > 1:
         reading.record("sheet", sheets[0])
@@ -67,5 +70,7 @@ def _one_sheet(tables: list[Table], from_table: TableReader, reading: Reading) -
 
 
 def read_role(table: Table, role: Role, reading: Reading) -> Samples:
-    """One table's samples of a role, in order of time."""
-    return merged([read_table(table, role, reading)])
+    """One table's samples of a role, in order of time and without empty cells."""
+    samples = read_table(table, role, reading)
+    span = float(samples.times.min()), float(samples.times.max())
+    return merged([replace(samples.only(~np.isnan(samples.values)), span=span)])

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from pycosim.errors import InputError
 from pycosim.inputs.reading.dates import SPLIT, ZONE_OFFSETS, date_part, is_date, parse_date, parse_time
-from pycosim.inputs.reading.numbers import NumberParser
+from pycosim.inputs.reading.numbers import NumberParser, is_text
 from pycosim.inputs.reading.samples import Reading
 from pycosim.inputs.reading.table import Chunk, Table, as_text, listing
 from pycosim.inputs.series import DAY, HOUR
@@ -21,13 +21,17 @@ from pycosim.inputs.series import DAY, HOUR
 ENDING = r".*(\bend|end\b|ending|endtime).*|he( .*)?"
 _BEGINNING = r".*(begin|start).*|hb"
 _TIME_NAME = (
-    r".*(time|date|stamp|epoch|interval|elapsed).*|(ts?|index|seconds|secs?|minutes|hours?|period)( .*)?"
+    r".*(time|date|stamp|epoch|interval|elapsed).*|(ts?|index|seconds|secs?|minutes|hours?|period)(\s.*)?"
 )
 _BOOKKEEPING = (
     r".*(modified|updated|publish|created|approved|posted|issued|evaluated|generated|download|export).*"
 )
-_HOUR_NAME = r"((local|ept|est|utc|gmt|opr|delivery|trading|market) )?(hour|hr|he|hb)( (end|begin|start|of day|ept|est|utc|gmt|local).*)?"
+_HOUR_NAME = (
+    r"((local|ept|est|utc|gmt|opr|delivery|trading|market) )?(hour|hr|he|hb)"
+    r"( (end|begin|start|of day|ept|est|utc|gmt|local).*)?"
+)
 _ELAPSED_UNITS = {"ms|milliseconds": 0.001, "s|secs?|seconds?": 1, "min|minutes?": 60, "h|hrs?|hours?": HOUR}
+_COMMON_TIMES = ("%I:%M:%S %p", "%H:%M:%S")  # worth a fast way: a year of signal has millions
 _EXCEL_EPOCH = -25_569 * DAY
 
 
@@ -52,8 +56,8 @@ def time_columns(table: Table, reading: Reading) -> list[int]:
         dated = [0]
     if not dated:
         raise InputError(
-            f"{table.label} has no column of dates and times that pycosim can read, such as 2024-07-16 13:00. "
-            f'Its columns are {listing(table.names)}. Set `time_column = "..."`, or export it with such stamps.'
+            f"{table.label} has no column of dates and times, such as 2024-07-16 13:00. Its columns are "
+            f'{listing(table.names)}. Set `time_column = "..."`, or export it with such stamps.'
         )
     ranks = {column: _rank(table, column) for column in dated}
     best = [column for column in dated if ranks[column] == max(ranks.values())]
@@ -98,8 +102,13 @@ def _with_time_of_day(table: Table, column: int) -> list[int]:
     return [column, *sorted(times, key=lambda n: bool(re.fullmatch(ENDING, table.keys[n])))[:1]]
 
 
-def date_order(dates: Iterable[str], several_a_day: bool, label: str, reading: Reading) -> str:
-    """Month or day first: as set, as a day above 12 shows, or whichever makes the days follow each other."""
+def date_order(
+    dates: Iterable[str], several_a_day: bool, label: str, reading: Reading, usual: str | None = None
+) -> str:
+    """Month or day first: as set, as a day above 12 shows, or whichever makes the days follow each other.
+
+    `usual` is the order in which this kind of file is published, if it is known.
+    """
     if reading.source.date_order:
         return reading.source.date_order
     days: dict[str, set[float]] = {"mdy": set(), "dmy": set()}
@@ -120,10 +129,29 @@ def date_order(dates: Iterable[str], several_a_day: bool, label: str, reading: R
     runs = [order for order, seen in days.items() if max(seen) - min(seen) < 2 * len(seen)]
     if len(runs) == 1 and several_a_day:
         return runs[0]
+    if usual:
+        return usual
     raise InputError(
         f"{label}: nothing shows whether {example!r} has the month or the day first. "
         'Set `date_order = "mdy"` or `date_order = "dmy"`.'
     )
+
+
+def _is_operators_own(table: Table, column: int) -> bool:
+    """Whether the stamps are just as PJM's Data Miner or NYISO writes them."""
+    if table.keys[column].startswith("datetime beginning"):
+        return all(re.fullmatch(r"[\d/]+ [\d:]+ [AP]M", cell) for cell in table.cells(column))
+    return table.delimiter == "," and table.names[:3] == ["Time Stamp", "Name", "PTID"]
+
+
+def _dates_and_times(stamps: pa.Array) -> tuple[pa.Array, pa.Array]:
+    halves = pc.split_pattern(stamps, " ", max_splits=1)
+    if len(halves.values) == 2 * len(stamps):  # the first space will do if it always follows a whole date
+        dates = pc.list_element(halves, 0)
+        if pc.all(pc.match_substring_regex(dates.unique(), r"^\d+[-/.]\d+[-/.]\d+$")).as_py():
+            return dates, pc.list_element(halves, 1)
+    parts = pc.extract_regex(stamps, SPLIT)
+    return pc.coalesce(pc.struct_field(parts, "date"), stamps), pc.struct_field(parts, "time").fill_null("")
 
 
 class Stamps:
@@ -150,7 +178,8 @@ class Stamps:
             self._order = "mdy"
         else:
             several_a_day = len(set(map(date_part, table.cells(first)))) < len(table.sample) / 2
-            self._order = date_order(self._all_dates(), several_a_day, table.label, reading)
+            usual = "mdy" if _is_operators_own(table, first) else None
+            self._order = date_order(self._all_dates(), several_a_day, table.label, reading, usual)
             if re.match(r"\d\d?[-/.]\d", "".join(table.cells(first)[:1])):
                 reading.record("dates", {"m": "month", "d": "day", "y": "year"}[self._order[0]] + " first")
 
@@ -163,9 +192,10 @@ class Stamps:
             if len(self.columns) == 2:
                 seconds += self._times_of_day(self._clock_text(chunk, self.columns[1:]))[0]
             return np.where(np.abs(seconds) < 7e9, seconds, np.nan), np.full(len(seconds), is_utc)
-        if len(self.needs) == 1:
+        if len(self.needs) == 1 and (is_text(first) or pa.types.is_timestamp(first.type)):
             for zone in (getattr(first.type, "tz", None), "UTC"):
                 try:
+                    first[:1].cast(pa.timestamp("us", zone), safe=False)  # failing on every row would be slow
                     ticks = first.cast(pa.timestamp("us", zone), safe=False).cast(pa.int64())
                 except pa.ArrowException:
                     continue
@@ -185,6 +215,13 @@ class Stamps:
         return " ".join(as_text(chunk.columns[n][row : row + 1])[0].as_py() for n in self.columns).strip()
 
     def _times_of_day(self, times: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+        for form in _COMMON_TIMES:
+            if pc.strptime(times[:1], form, "s", error_is_null=True).null_count == 0:
+                ticks = pc.strptime(times, form, "s", error_is_null=True).cast(pa.int64())
+                if ticks.null_count == 0:
+                    seconds = (ticks.to_numpy() % DAY).astype(float)
+                    self.has_0 |= not seconds.all()
+                    return seconds, np.full(len(seconds), np.nan)
         cells = times.dictionary_encode()
         texts = cells.dictionary.to_pylist()
         parsed = np.array([self._parse_time(text or "0") for text in texts])
@@ -197,9 +234,7 @@ class Stamps:
         if len(self.columns) > 3:
             dates, times = pc.binary_join_element_wise(*texts, "-"), self._clock_text(chunk, self.columns[3:])
         else:
-            parts = pc.extract_regex(texts[0], SPLIT)
-            dates = pc.coalesce(pc.struct_field(parts, "date"), texts[0])
-            times = pc.struct_field(parts, "time").fill_null("")
+            dates, times = _dates_and_times(texts[0])
             if len(self.columns) == 2:
                 times = self._clock_text(chunk, self.columns[1:])
         for column in self._zone_column:

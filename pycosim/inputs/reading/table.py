@@ -100,7 +100,9 @@ def as_text(column: pa.Array) -> pa.Array:
 
 def words(name: str) -> str:
     """A name as lower-case words: "DryBulb_temp (°C)" gives "dry bulb temp c"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", name))
+    spaced = re.sub(
+        r"(?<=[a-z]{3})(?=[A-Z])|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", name)
+    )
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
@@ -127,7 +129,8 @@ class Heading:
 
 def find_heading(rows: Rows, label: str) -> Heading:
     """Tell titles, the header and a row of units from the data, in a file's first rows."""
-    width = max(map(len, rows), default=0)
+    lengths = list(map(len, rows))
+    width = max(lengths, default=0)
     rows = [[cell.strip() for cell in row] + [""] * (width - len(row)) for row in rows]
     filled = [n for n, row in enumerate(rows) if any(re.search(r"\w", cell) for cell in row)]
     if not filled:
@@ -152,7 +155,7 @@ def find_heading(rows: Rows, label: str) -> Heading:
         names = [
             f"{name or (group if _kind(group) == 'text' else '')} {f'({unit})' if unit else ''}".strip("# ")
             for name, group, unit in zip(rows[header], upper, units, strict=True)
-        ]
+        ][: lengths[header]]
     while len(names) > 1 and not names[-1] and not kinds[len(names) - 1]:
         names.pop()
     sample = [rows[n][: len(names)] for n in filled if n >= first]

@@ -37,7 +37,7 @@ def read_typical_year(file: TextFile, reading: Reading) -> Samples | None:
         lines += block.replace('"', "").removesuffix("\n").split("\n")
     if is_mos:
         rows = _numbers(file.label, lines, r"\s*[\s,;]\s*", _MOS_FIELDS)
-        seconds, values, has_leap_day = rows[:, 0], rows[:, 1:], rows[-1, 0] > 365.5 * DAY
+        seconds, values, has_leap_day = rows[:, 0], rows[:, 1:], bool(rows[-1, 0] > 365.5 * DAY)
     else:
         seconds, values, has_leap_day = _epw(file.label, lines, location[1] if location else ",")
     values[values >= _MISSING] = np.nan

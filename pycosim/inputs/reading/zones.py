@@ -93,15 +93,20 @@ def in_utc(samples: Samples, zone: tzinfo | None, ending: bool, reading: Reading
     samples = replace(samples, times=times)
     if not skipped.size:
         return samples
+    keep = np.ones(len(times), bool)
+    keep[skipped] = False
+    skipped = skipped[~np.isnan(samples.values[skipped])]
+    if not skipped.size:
+        return samples.only(keep)
     message = (
         f"{samples.label} has stamps on {as_datetime(times[skipped[0]]):%Y-%m-%d} that the clocks of {zone} "
         'skip, so it may be in another zone. Set `timezone`, as in `timezone = "UTC"`, or "UTC-05:00" '
         "for standard time."
     )
     reading.warn(message)
-    keep = np.ones(len(times), bool)
-    keep[skipped] = False
-    return replace(samples.only(keep), faults=(*samples.faults, Fault(times[skipped], message)))
+    return replace(
+        samples.only(keep), faults=(*samples.faults, Fault(times[skipped], message, is_of_dating=True))
+    )
 
 
 def _interval(times: np.ndarray) -> np.ndarray | float:
