@@ -15,6 +15,7 @@ def test_event_times_do_not_depend_on_the_step(start, steps):
     assert model["T"] == approx(1, abs=1e-6)  # up for 1 s, then three cycles of 3 s
     assert (model["ticks"], model["held"]) == approx((34, 9.9), rel=1e-14)
     assert (model["bounces"], model["draining"], model["atStart"]) == (3, 0, 7)
+    assert not model["early"]
     assert model["sliding"] == approx(0, abs=1e-4)
 
 

@@ -76,6 +76,10 @@ def either(a: ca.SX, b: ca.SX) -> ca.SX:
     return ca.logic_or(a, b)
 
 
+def negated(condition: ca.SX) -> ca.SX:
+    return ca.logic_not(condition)
+
+
 def total(value: Value) -> ca.SX:
     return functools.reduce(operator.add, scalars(value), ca.SX(0))
 

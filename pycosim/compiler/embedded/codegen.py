@@ -192,13 +192,13 @@ class Code:
         """The values of the free parameters, and with those, the starts of the inputs."""
         variables = self._program.variables
         free, inputs = variables.having(Role.FREE), variables.having(Role.INPUT)
-        bindings = column([scalar.binding for scalar in free])
+        bindings = column([scalar.binding for scalar in free if scalar.binding is not None])
         starts = self._program.initial.solution.of([scalar.start for scalar in inputs])
         values = column(
             [bindings, ca.substitute(starts, column([scalar.value for scalar in free]), bindings)]
         )
         defaults = {}
-        for scalar, value in zip(free + inputs, values.nonzeros(), strict=True):
+        for scalar, value in zip(free + inputs, ca.vertsplit(values), strict=True):
             if not (value.is_constant() and value.is_regular()):
                 raise BuildError(f"{scalar.declared.place}: {scalar.name} has no finite value to start from.")
             defaults[scalar.name] = float(value)

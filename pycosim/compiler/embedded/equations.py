@@ -81,9 +81,8 @@ def _algorithm(variables: Variables, context: Context, algorithm: tree.Algorithm
 
     outputs = variables.assigned_in(algorithm)
     assigned = {name: each(on_entry, variables.lookup(name)) for name in outputs}
-    Run(Scope(context, assigned if algorithm.sequential else {}), assigned, algorithm.place).block(
-        algorithm.body
-    )
+    scope = Scope(context, assigned if algorithm.sequential else {}, outputs=outputs)
+    Run(scope, assigned, algorithm.place).block(algorithm.body)
     return [
         each(lambda symbol, value: symbol - value, variables.lookup(name), assigned[name]) for name in outputs
     ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -20,6 +20,7 @@ from pycosim.compiler.embedded.arrays import (
     choose,
     each,
     either,
+    negated,
     scalars,
 )
 from pycosim.compiler.embedded.context import Check, Context
@@ -51,7 +52,8 @@ class Scope:
     guard: ca.SX = field(default_factory=lambda: TRUE)
     events: bool = True
     in_when: bool = False
-    depth: int = 0
+    depth: int = 0  # of function calls
+    outputs: Collection[str] = ()  # those names that are variables which an algorithm assigns to
 
     def under(self, condition: ca.SX) -> Scope:
         return replace(self, guard=both(self.guard, condition))
@@ -88,8 +90,6 @@ class Scope:
 
         arguments = [self.value(argument) for argument in node.arguments]
         function = self.context.model.functions.get(node.function)
-        if function is None and node.function == "Integer":
-            return arguments
         if function is None:
             raise tree.unsupported(f"{node.function}()", node.place)
         if self.depth > MAX_CALL_DEPTH:
@@ -100,7 +100,7 @@ class Scope:
 
     def _lookup(self, name: str) -> Value:
         head, *members = name.split(".")
-        if name not in self.names and head not in self.names:
+        if name not in self.names and (head not in self.names or isinstance(self.names[head], ca.SX)):
             return self.context.lookup(name)
         value = (
             self.names[name] if name in self.names else functools.reduce(_member, members, self.names[head])
@@ -143,8 +143,7 @@ class Scope:
         if name == "-" and isinstance(targets := node.arguments[0], tree.Apply) and targets.operator == "()":
             assert isinstance(node.arguments[1], tree.Call)
             pairs = zip(targets.arguments, self.call(node.arguments[1]), strict=False)
-            kept = [(t, v) for t, v in pairs if not (isinstance(t, tree.Apply) and t.operator == "_")]
-            return [OPERATORS["-"](self.value(target), value) for target, value in kept]
+            return [OPERATORS["-"](self.value(target), value) for target, value in pairs]
         # These name the variable itself, even in an algorithm that has assigned to it.
         scope = self._without_assignments() if name in ("pre", "der", "edge", "change") else self
         arguments = [scope.value(argument) for argument in node.arguments]
@@ -168,9 +167,7 @@ class Scope:
             case "pre":
                 return each(context.pre, *arguments)
             case "edge":
-                return each(
-                    lambda now: both(now, ca.logic_not(context.pre(now))), self.value(node.arguments[0])
-                )
+                return each(lambda now: both(now, negated(context.pre(now))), self.value(node.arguments[0]))
             case "change":
                 return each(lambda now, v: now != context.pre(v), self.value(node.arguments[0]), *arguments)
             case "initial":
@@ -180,8 +177,7 @@ class Scope:
         raise tree.unsupported(f"{name}()", node.place)
 
     def _without_assignments(self) -> Scope:
-        variables = self.context.model.variables
-        return replace(self, names={k: v for k, v in self.names.items() if k not in variables})
+        return replace(self, names={k: v for k, v in self.names.items() if k not in self.outputs})
 
     def _conditional(self, node: tree.Apply) -> Value:
         """Evaluate each side only under the condition that leads to it."""
@@ -190,18 +186,18 @@ class Scope:
             return each(both if node.operator == "and" else either, condition, self.value(second))
         if node.operator == "and":
             return FALSE if condition.is_zero() else both(condition, self.under(condition).value(second))
-        negated = self.under(ca.logic_not(condition))
+        otherwise = self.under(negated(condition))
         if node.operator == "or":
-            return TRUE if condition.is_one() else either(condition, negated.value(second))
+            return TRUE if condition.is_one() else either(condition, otherwise.value(second))
         if condition.is_constant():
             return self.value(second if float(condition) else node.arguments[2])
-        return choose(condition, self.under(condition).value(second), negated.value(node.arguments[2]))
+        return choose(condition, self.under(condition).value(second), otherwise.value(node.arguments[2]))
 
     def _held(self, value: ca.SX, crossing: ca.SX, place: str) -> ca.SX:
         return self.context.hold(value, crossing, place) if self.events else value
 
-    def _rounded(self, node: tree.Apply, x: ca.SX, divisor: ca.SX | None = None) -> ca.SX:
-        ratio = x if divisor is None else x / divisor
+    def _rounded(self, node: tree.Apply, x: ca.SX, divisor: ca.SX | float = 1) -> ca.SX:
+        ratio = x / divisor
         if node.operator in ("div", "rem"):
             rounded = ca.sign(ratio) * ca.floor(ca.fabs(ratio))
         else:

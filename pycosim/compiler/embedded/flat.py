@@ -176,10 +176,7 @@ class _Reader:
             case "Assignment" | "Assign":
                 target = self.target(node.get("comp") or node["target"])
                 return (tree.Assign((target,), self.expression(node["value"])),)
-            case "FunctionCallOutputs":
-                return (
-                    tree.Assign(tuple(map(self.target, node["outputs"])), self.expression(node["function"])),
-                )
+
             case "FunctionCall":
                 return (self.call_statement(node, place),)
             case "If" | "Conditional":
@@ -210,7 +207,7 @@ class _Reader:
             case "Reinit":
                 state = self.target(node.get("state") or node["variable"])
                 return (tree.Reinit(state, self.expression(node["value"])),)
-        raise unsupported(f"{kind.lower()}()", place)
+        raise unsupported("terminate()" if kind == "Terminate" else f"a statement of the kind {kind}", place)
 
     def call_statement(self, node: Node, place: str) -> Statement:
         name = node["comp"].get("name") or ".".join(part["ident"] for part in node["comp"]["parts"])
@@ -291,8 +288,6 @@ class _Reader:
                 return apply(_OPERATORS[node["kind"]], *node["elements"])
             case "Tuple":
                 return apply("()", *node["elements"])
-            case "Empty":
-                return apply("_")
             case "Range":
                 return apply(
                     ":", node["start"], node["step"] or {"Literal": {"value": {"Integer": 1}}}, node["end"]

@@ -17,6 +17,10 @@ from pycosim.compiler.embedded.source_text import SourceText
 from pycosim.errors import BuildError, InputError, PycosimError
 
 _WRAPPER = "PycosimWrapper"
+# Its last phase, ToDae, cannot be skipped, and turns down much that is valid Modelica.
+_BEYOND_RUMOCA = re.compile(
+    r"^todae|unsupported|not (yet )?(supported|implemented)|unevaluable|missing source"
+)
 
 # A process of its own, so that a crash is a message, file names are relative, and rumoca's parse cache,
 # which trusts time stamps, starts empty.
@@ -76,9 +80,11 @@ def _explain(reply: dict[str, Any], job: Job, text: SourceText) -> PycosimError:
     message = reply["error"].partition("\nRelated failures")[0].replace("\\", "/")
     message = re.sub(rf"^(\w+ failed: )?{_WRAPPER} (failed in \w+|could not be compiled): ", "", message)
     message = message.replace(_WRAPPER, model)
-    if job.modifiers and "final" in message:
-        names = ", ".join(map(repr, job.modifiers))
-        return InputError(f"Cannot set {names} in {model}: {message}. Set what it is computed from instead.")
+    if job.modifiers:  # the model has been built without them
+        return InputError(
+            f"Cannot set {', '.join(map(repr, job.modifiers))} in {model}: {message}. "
+            "A final parameter or an enumeration can be changed only in the Modelica source."
+        )
     place = ""
     if located := re.search(r" \[([^\[\]]+\.mo):(\d+):\d+\]", message):
         message = message.replace(located[0], "")
@@ -93,7 +99,7 @@ def _explain(reply: dict[str, Any], job: Job, text: SourceText) -> PycosimError:
     if outside or (job.sources.outside_libraries and "unresolved" in message):
         libraries = " and ".join(job.sources.outside_libraries)
         return tree.unsupported(f"outside libraries, and {model} uses {libraries} ({message})", place)
-    if re.search(r"unsupported|not (yet )?(supported|implemented)", message, re.IGNORECASE):
+    if _BEYOND_RUMOCA.search(reply["error"]):
         return tree.unsupported(f"this construct (rumoca: {message})", place)
     return BuildError(f"{place or model}: {message}")
 

@@ -126,13 +126,15 @@ def _bad_power(base: ca.SX, exponent: ca.SX) -> ca.SX:
     return arrays.either(arrays.both(base < 0, fraction), arrays.both(base == 0, exponent < 0))
 
 
-_DIVISION = (lambda _, divisor: divisor == 0, "division by zero")
-_POWER = (_bad_power, "a fractional power of a negative number, or a negative power of zero")
-_LOGARITHM = (lambda x: x <= 0, "the logarithm of a number that is not positive")
-_ARC = (lambda x: ca.fabs(x) > 1, "asin or acos of a number beyond 1")
+_Domain = tuple[Callable[..., Value], str]
+
+_DIVISION: _Domain = (lambda _, divisor: divisor == 0, "division by zero")
+_POWER: _Domain = (_bad_power, "a fractional power of a negative number, or a negative power of zero")
+_LOGARITHM: _Domain = (lambda x: x <= 0, "the logarithm of a number that is not positive")
+_ARC: _Domain = (lambda x: ca.fabs(x) > 1, "asin or acos of a number beyond 1")
 
 # When an operator is undefined, and what to say then.
-DOMAINS: dict[str, tuple[Callable[..., ca.SX], str]] = {
+DOMAINS: dict[str, _Domain] = {
     **dict.fromkeys(("/", "div", "mod", "rem"), _DIVISION),
     **dict.fromkeys(("^", ".^"), _POWER),
     **dict.fromkeys(("log", "log10"), _LOGARITHM),

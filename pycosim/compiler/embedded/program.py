@@ -79,7 +79,7 @@ def make_program(variables: Variables) -> Program:
         initial=System(start_solution, start_context.relations, _limits(variables) + start_checks),
         states=states,
         rates=rates,
-        watched=[c for c in ca.vertsplit(solution.of(context.crossings)) if _wanders_with_time(c)],
+        watched=[_tamed(c) for c in ca.vertsplit(solution.of(context.crossings)) if _wanders_with_time(c)],
         reinitialised=_reinitialised(context, states),
         discretes=discretes + context.sample_counts,
         left_limits=[previous[s.name] for s in remembered if not s.is_discrete],
@@ -161,6 +161,11 @@ def _reinitialised(context: Context, states: list[Scalar]) -> list[ca.SX]:
 def _wanders_with_time(crossing: ca.SX) -> bool:
     """Whether a relation could switch and switch back within a step that the states alone would allow."""
     return ca.depends_on(crossing, TIME) and ca.depends_on(ca.jacobian(crossing, TIME), TIME)
+
+
+def _tamed(crossing: ca.SX) -> ca.SX:
+    """Something with the same zeros that can be integrated even where the crossing has a pole."""
+    return ca.if_else(ca.fabs(crossing) <= sys.float_info.max, ca.asinh(crossing), 0)
 
 
 def _finite(symbols: Sequence[ca.SX]) -> list[Check]:

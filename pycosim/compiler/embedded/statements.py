@@ -18,6 +18,7 @@ from pycosim.compiler.embedded.arrays import (
     each,
     either,
     fill,
+    negated,
     scalars,
     shape,
 )
@@ -97,7 +98,7 @@ class Run:
                 self.assigned[_JUMPED[keyword]] = TRUE
             case tree.Assert(condition, message, is_warning, place):
                 scope = replace(scope, events=False)
-                violated = ca.logic_not(scope.value(condition))
+                violated = negated(scope.value(condition))
                 if not violated.is_zero():
                     scope.check(violated, (f"{place}: ", *scope.under(violated).value(message)), is_warning)
             case tree.Reinit(state, value):
@@ -122,7 +123,7 @@ class Run:
             (then if float(condition) else otherwise)(self)
             return
         sides = []
-        for action, reached in ((then, condition), (otherwise, ca.logic_not(condition))):
+        for action, reached in ((then, condition), (otherwise, negated(condition))):
             assigned, scope = dict(self.assigned), self.scope.under(reached)
             if scope.names is self.assigned:
                 scope = replace(scope, names=assigned)

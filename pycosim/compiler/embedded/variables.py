@@ -165,7 +165,7 @@ class Variables:
         value = ca.SX(default) if node is None else self._scope.value(node)
         missing = len(variable.shape) - len(shape(value))
         value = fill(value, variable.shape[: max(missing, 0)])
-        if shape(value) != variable.shape and math.prod(variable.shape):
+        if shape(value) != variable.shape and 0 not in variable.shape:
             raise ModelError(f"{variable.name} has the size {list(variable.shape)}, not {list(shape(value))}")
         return value
 

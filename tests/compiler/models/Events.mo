@@ -11,6 +11,7 @@ model Events "Events whose times are known in closed form"
   output Real held(start = -1, fixed = true);
   output Real sliding(start = 0.01, fixed = true) "Reaches zero after 1 s and chatters there";
   output Real draining = if time < 2 then sqrt(2 - time) else 0;
+  output Boolean early = time > 0 and 1/time > 2 "Has a pole at the start";
   output Real atStart, risenAt(start = -1, fixed = true);
 initial equation
   tStart = time;

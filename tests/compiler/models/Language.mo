@@ -96,6 +96,7 @@ package Language "One model with many constructs, each with an answer known by h
     input Boolean on(start = true);
     parameter Level level = Level.high;
     parameter Real A[2, 2] = [2, 1; 1, 3];
+    parameter Real i = 7 "Hidden inside the loops";
     parameter Real half(fixed = false) "Found at the start";
 
     Mass masses[2](T(start = {300, 320}, each fixed = true));
