@@ -59,13 +59,13 @@ class OptimalBaseline(WarmStarted):
         first = power + lagging * (problem.power(before) - power)
         slots = ca.vec(ca.horzcat(first, *[power] * (per_hour - 1)).T)
         problem.charge_demand(
-            slots + problem.parameter("slot_excess", hours * per_hour), [None] * charge_count
+            [slots + problem.parameter("slot_excess", hours * per_hour)], [None] * charge_count
         )
         return problem
 
 
 def fallback(site: Site, situation: Situation, error: SolveError) -> Plan:
-    """The plan for an hour whose solve failed: no bid, and the tank's rate of the running hour, if it gives."""
+    """The plan for an hour whose solve failed: no bid, no charging, and any discharge carried on."""
     horizon = site.horizon(situation, 1)
     chiller_kw = horizon.feasible_kw(min(horizon.chiller_before_kw, horizon.load_kw[0]), 0, horizon.soc)
     return replace(horizon.plan(chiller_kw), status=f"failed: {error}")

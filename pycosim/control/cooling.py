@@ -1,4 +1,4 @@
-"""Turns the cooling that a tracker wants into set-points that keep the tank and the room within their limits."""
+"""Turns the cooling that a tracker wants into set-points that keep tank and room within their limits."""
 
 from __future__ import annotations
 

@@ -16,8 +16,9 @@ from pycosim.market.score import score
 
 CHILLER_RESPONSE_S = 12.0
 """Lead compensation aims at this time constant, as far as the chiller's range allows."""
-_CHILLER_SHARES = np.array([0.0, 1.0, 3.0, 8.0, 20.0])  # the chiller's range in kW of power, over the bid
+_CHILLER_SHARES = np.array([0.0, 1.5, 6.0, 20.0])  # the chiller's range in kW of power, over the bid
 _LEAST_COVER = 0.5  # however low the score may be, this share of a bid has something behind it
+_HARDEST_HOURS = 2  # the search looks only at these, to save time
 FACETS = len(_CHILLER_SHARES)
 
 
@@ -33,37 +34,49 @@ class Delivery:
     """How far the chiller's set-point moves in an hour, in multiples of its range."""
 
 
-def find_delivery(signal: np.ndarray, lag_s: float, rules: Rules, lowest_score: float) -> Delivery:
-    """The bids whose worst period in `signal` (whole hours at 4 s) scores `lowest_score`."""
-    chiller, travel = _chiller_response(signal, lag_s)
-    request = np.tile(signal, FACETS)
-    moving = np.abs(signal).reshape(-1, rules.period_s // STEP_S).max(axis=1) > 0
+def find_delivery(
+    signal: np.ndarray, lag_s: float, rules: Rules, lowest_score: float, *, free_upward: bool
+) -> Delivery:
+    """The bids whose worst period in `signal` (whole hours at 4 s) scores `lowest_score`.
 
-    def scores(servers: np.ndarray) -> np.ndarray:
-        response = chiller + np.clip(signal - chiller, -servers[:, None], servers[:, None])
-        found = score(rules, request, response.ravel(), 1.0, STEP_S).score.reshape(FACETS, -1)
-        return found[:, moving] if moving.any() else np.zeros_like(found)
+    With `free_upward`, the servers are taken to cover every upward request.
+    """
+    hours = signal.reshape(-1, STEPS_PER_HOUR)
+    hours = hours[np.abs(hours).max(axis=1) > 0]  # an hour without a signal says nothing
+    if not len(hours):
+        return Delivery([1.0] * FACETS, [0.0] * FACETS, 1.0, 0.0)
+    chiller, travel = _chiller_response(hours, lag_s)
+    every = (np.broadcast_to(hours, chiller.shape), chiller)
 
+    def scores(servers: np.ndarray, trial: tuple[np.ndarray, ...]) -> np.ndarray:
+        """For each of the chiller's ranges and each hour of the trial, its worst period's score."""
+        (request, chiller), reach = trial, servers[:, None, None]
+        response = chiller + np.clip(request - chiller, -reach, np.inf if free_upward else reach)
+        found = score(rules, request.ravel(), response.ravel(), 1.0, STEP_S).score
+        return found.reshape(*request.shape[:2], -1).min(axis=2)
+
+    typical = scores(0.6 / (1.0 + _CHILLER_SHARES), every)
+    hardest = np.argsort(typical, axis=1, kind="stable")[:, :_HARDEST_HOURS, None]
+    worst = tuple(np.take_along_axis(series, hardest, axis=1) for series in every)
     enough, step = np.ones(FACETS), 0.5
     for _ in range(5):  # bisection; servers whose range equals the bid need no chiller
-        enough -= step * (scores(enough - step).min(axis=1) >= lowest_score)
+        enough -= step * (scores(enough - step, worst).min(axis=1) >= lowest_score)
         step /= 2
-    enough[(enough <= 2 * step) & (scores(np.zeros(FACETS)).min(axis=1) >= lowest_score)] = 0.0
+    enough[(enough <= 2 * step) & (scores(np.zeros(FACETS), worst).min(axis=1) >= lowest_score)] = 0.0
     enough = np.minimum.accumulate(np.maximum(enough, _LEAST_COVER - _CHILLER_SHARES))
     worth = np.r_[-np.diff(enough) / np.diff(_CHILLER_SHARES), 0.0]
     need = enough + worth * _CHILLER_SHARES
-    return Delivery(need.tolist(), worth.tolist(), float(scores(enough).mean()), travel)
+    return Delivery(need.tolist(), worth.tolist(), float(scores(enough, every).mean()), travel)
 
 
-def _chiller_response(signal: np.ndarray, lag_s: float) -> tuple[np.ndarray, float]:
+def _chiller_response(hours: np.ndarray, lag_s: float) -> tuple[np.ndarray, float]:
     """A first-order chiller under lead compensation, for each of the ranges; and its set-point's travel."""
-    hours = signal.reshape(-1, STEPS_PER_HOUR).T
     reach = _CHILLER_SHARES[:, None]
     lead, closing = max(lag_s / CHILLER_RESPONSE_S, 1.0), 1.0 - np.exp(-STEP_S / lag_s)
-    delivered = np.clip(hours[0], -reach, reach)
+    delivered = np.clip(hours[:, 0], -reach, reach)
     response, set_points = np.empty((2, STEPS_PER_HOUR, *delivered.shape))
-    for i, request in enumerate(hours):
+    for i, request in enumerate(hours.T):
         set_points[i] = np.minimum(np.maximum(delivered + lead * (request - delivered), -reach), reach)
         response[i] = delivered = delivered + closing * (set_points[i] - delivered)
     travel = np.abs(np.diff(set_points, axis=0)).sum(axis=0).mean(axis=1)[1:] / _CHILLER_SHARES[1:]
-    return response.transpose(1, 2, 0).reshape(FACETS, -1), float(travel.mean())
+    return response.transpose(1, 2, 0), float(travel.mean())

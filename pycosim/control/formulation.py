@@ -21,7 +21,7 @@ from pycosim.control.solver import Problem
 from pycosim.market.tariff import ALL_HOURS
 
 COST_SCALE = 0.01
-SMALLEST_BID_SHARE = 0.005
+SMALLEST_BID_SHARE = 0.0025
 """Under this share of the chiller's size, a bid would be lost in the plant's own unrest."""
 _SWING_HOURS = 0.15  # how long the tank must be able to carry a full swing of the signal
 _CURVATURE = 0.05  # on every variable, so that the QPs are strictly convex and ties break evenly
@@ -90,26 +90,37 @@ class PlantProblem(Problem):
         self.pay(self.parameter("penalty") * (variable + 0.05 * variable**2))
         return variable
 
-    def balance(self, surplus: Any, swing: Any = 0.0) -> Any:
-        """Send the `surplus` of cooling to the tank, with room for a `swing` either way. Returns the SoC.
+    def balance(self, surplus: Any, fall: Any = 0.0, rise: Any = 0.0) -> Any:
+        """Send the `surplus` of cooling to the tank, with room for it to `fall` and `rise`. Returns the SoC.
 
-        What the tank cannot give is a shortage that warms the room; what it cannot take is spilt.
+        What the tank cannot give is a shortage that warms the room; what it cannot take is spilt. Past the
+        case's horizon, one shortage stands for every hour.
         """
         model, limits, hours = self.site.model, self.site.case.limits, self.hours
         size, tank_hours = model.size_kw, model.tank_kwh / model.size_kw
-        shortage, spill = self.slack("shortage", hours), self.slack("spill", hours if self._large else 1)
-        rate = surplus + shortage - spill
+        near = hours if self._large else min(hours, self.site.case.control.horizon_hours)
+        shortage, spill = self.slack("shortage", near), self.slack("spill", hours if self._large else 1)
+        rate = (
+            surplus
+            - spill
+            + (
+                ca.vertcat(shortage, ca.repmat(self.slack("later"), hours - near))
+                if near < hours
+                else shortage
+            )
+        )
         soc = self._accumulate("soc", (rate - model.tank_loss_kw / size) / tank_hours, 1.0)
         taper = tank_hours * HOUR_S / TAPER_S  # as the trackers slow the tank near its limits
-        low, high = soc - swing * _SWING_HOURS / tank_hours, soc + swing * _SWING_HOURS / tank_hours
-        self.require(swing - rate, taper * (low - limits.soc_min + self.slack("under") / tank_hours))
-        self.require(rate + swing, taper * (limits.soc_max - high + self.slack("over") / tank_hours))
-        for direction, lines, limit in (
-            (-1, model.discharge_limits, limits.soc_min),
-            (+1, model.charge_limits, limits.soc_max),
+        grid = np.linspace(limits.soc_min, limits.soc_max, 200)
+        for name, direction, swing, lines, limit in (
+            ("under", -1, fall, model.discharge_limits, limits.soc_min),
+            ("over", +1, rise, model.charge_limits, limits.soc_max),
         ):
+            left = direction * (limit - soc) + (self.slack(name) - swing * _SWING_HOURS) / tank_hours
+            self.require(direction * rate + swing, taper * left)
+            tapered = np.minimum(taper * np.abs(grid - limit), 1.0) * size
             for a, b in lines:
-                if a + b * limit < 0 or abs(b) / size < taper:  # else the taper is the tighter
+                if (a + b * grid < tapered).any():
                     self.require(direction * rate + swing, (a + b * soc) / size)
         excess = self._accumulate("room", model.room_rise * size * shortage, model.room_decay)
         self.require(model.room_c + excess, limits.room_max_c + self.slack("hot") * model.room_rise * size)
@@ -123,20 +134,21 @@ class PlantProblem(Problem):
             self.require(state, decay * ca.vertcat(start, state[:-1]) + gain, equal=True)
             return state
         states = [start]
-        for hour in range(self.hours):
+        for hour in range(gain.numel()):
             states.append(decay * states[-1] + gain[hour])
         return ca.vertcat(*states[1:])
 
-    def charge_demand(self, demand: Any, rows: Sequence[list[int] | None]) -> None:
-        """Pay a demand charge on `demand`, a column of intervals, for each entry of `rows`.
+    def charge_demand(self, demands: list[Any], rows: Sequence[list[int] | None]) -> None:
+        """Pay a demand charge for each entry of `rows`, on the highest of `demands` (columns of intervals).
 
         An entry lists the intervals that its charge sees, or is None where they change from solve to solve.
         """
         excess = self.variable("excess", len(rows))
         self.pay(self.parameter("rates", len(rows)) * (excess + 0.01 * excess**2))
         for index, seen in enumerate(rows):
-            margin = demand - self.parameter(f"floor{index}", demand.numel())
-            self.require(margin if seen is None else margin[seen], excess[index])
+            for demand in demands:
+                margin = demand - self.parameter(f"floor{index}", demand.numel())
+                self.require(margin if seen is None else margin[seen], excess[index])
 
     def given(self, horizon: Horizon, found: list[Charge]) -> dict[str, Any]:
         """The values of the parameters declared here."""

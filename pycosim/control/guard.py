@@ -37,8 +37,9 @@ class DemandGuard:
         else:
             left, spare = self._left - 1, self._spare + self._level_kw - total_kw
         self._left, self._spare = left, spare
-        steps = _SPEND_STEPS if spare > 0.0 else _REPAY_STEPS
-        return self._level_kw + spare / (steps if steps < left else left)
+        if spare > 0.0:
+            return self._level_kw + spare / (_SPEND_STEPS if left > _SPEND_STEPS else left)
+        return self._level_kw + spare / (_SPEND_STEPS if left < _SPEND_STEPS else min(left, _REPAY_STEPS))
 
     def _targets(self, hour: int, plan: Plan, peaks_kw: Mapping[str, float]) -> list[float]:
         """For each interval of an hour, the lowest target among the charges that cost more than the score."""

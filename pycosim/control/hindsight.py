@@ -1,11 +1,11 @@
-"""The hindsight optimum: JOINT's problem over the whole period at once. It is an estimate, on the fitted model."""
+"""The hindsight optimum: an estimate, from JOINT's problem solved over the whole period at once."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from pycosim.control.horizon import make_horizon
-from pycosim.control.joint_problem import JointProblem, joint_charges, site_delivery
+from pycosim.control.joint_problem import SAMPLE_HOURS, JointProblem, joint_charges, site_delivery
 from pycosim.control.protocol import HOUR_S, Situation
 from pycosim.control.site import Site
 from pycosim.control.solver import SolveError
@@ -23,18 +23,20 @@ def hindsight(site: Site, free_frequency: bool) -> dict[str, float]:
     case, model, hours = site.case, site.model, site.case.period.hours
     start = Situation(0, model.soc_start, model.room_c)
     horizon = make_horizon(site, start, hours + control.horizon_hours, lowest_frequency=free_frequency)
-    found, delivery = joint_charges(horizon), site_delivery(site, 0)
+    found = joint_charges(horizon)
+    blocks = [site_delivery(site, hour) for hour in range(0, horizon.hours, SAMPLE_HOURS)]
+    deliveries = [blocks[hour // SAMPLE_HOURS] for hour in range(horizon.hours)]
     rows = [np.flatnonzero(charge.mask).tolist() for charge in found]
     problem = JointProblem(site, horizon.hours, horizon.hours, rows, large=True)
-    given = problem.given_joint(horizon, found, delivery, horizon.load_kw)
+    given = problem.given_joint(horizon, found, deliveries, horizon.load_kw)
     try:
-        values = problem.solve(given, problem.chiller_bounds(horizon), {"chiller": given["load"]}).values
+        values = problem.solve(given, problem.bounds(horizon), {"chiller": given["load"]}).values
     except SolveError as error:
         raise RunError(f"The hindsight optimum could not be solved: {error}.") from None
 
     bid_kw = values["bid"] * model.size_kw
     baseline_kw = horizon.power_kw(np.maximum(values["chiller"] * model.size_kw, 1e-9))
-    baseline_kw += problem.lift_kw(values) * given["heat_slope"]
+    baseline_kw += values["lift"] * model.size_kw * given["heat_slope"]
     demand_kw = (baseline_kw[:, None] + horizon.slot_signal * bid_kw[:, None])[:hours]
     starts = case.period.start_epoch + np.arange(demand_kw.size) * (HOUR_S // site.slots_per_hour)
     lines = demand_bill(case.tariff, demand_kw.ravel(), starts, case.period.timezone)

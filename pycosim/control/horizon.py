@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """Arrays have an entry an hour, the first for the hour to plan; `slot_` arrays a column a demand interval."""
+    """Arrays have a row an hour, from the hour to plan on. `slot_` arrays have a column a demand interval."""
 
     site: Site
     situation: Situation

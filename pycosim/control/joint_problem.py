@@ -8,25 +8,40 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
+from pycosim.control.cooling import TAPER_S
 from pycosim.control.delivery import FACETS, Delivery, find_delivery
 from pycosim.control.formulation import Charge, PlantProblem, charges
 from pycosim.control.horizon import Horizon
+from pycosim.control.protocol import HOUR_S
 from pycosim.control.site import Site
 
+SAMPLE_HOURS = 6  # the length of a forecaster's sample of the signal
 _AFTER_PERIOD = 0.25  # the weight of a peak past the period's end: never billed, but the tank is kept for it
-_SCORE_MARGIN = (
-    0.4  # of the way from the lowest score to 1: the next hour may be worse than the sample's worst
-)
+_SCORE_MARGIN = 0.3  # of the way from the lowest score to 1: the plant does a little worse than its model
 _CHILLER_TRUST = 0.7  # the share of the chiller's slope that acts at once; the tower's fan follows later
-_RANGE_COST = 0.02  # $/MW, so that no more of the chiller's range is taken than the bid needs
+_ONE_SIDED_MEAN = 0.25  # the mean of the signal's upward part
+_RANGE_COST = 0.01  # $/MW, so that no more of the chiller's range is taken than the bid needs
 _SMOOTHING = 0.3  # $/MW on the square of each hourly move
 
 
+def delivery_is_due(site: Site, hour: int) -> bool:
+    """Whether the plan for `hour` has a new sample of the signal to go by."""
+    if site.case.control.forecast == "perfect":
+        return hour % SAMPLE_HOURS == 0
+    return hour % 24 == 1 or hour == SAMPLE_HOURS + 1  # the second: a cold start has seen a whole real sample
+
+
 def site_delivery(site: Site, hour: int) -> Delivery:
-    """What can be bid, on the signal that is known at the start of `hour`."""
-    lowest = site.case.control.min_score
-    aim = lowest + _SCORE_MARGIN * (1.0 - lowest)
-    return find_delivery(site.forecaster.signal_sample(hour), site.model.chiller_lag_s, site.case.market, aim)
+    """What can be bid from `hour` on, tried on the signal to come if it is known, else on the last day's."""
+    control = site.case.control
+    starts = [hour]
+    if control.forecast != "perfect":
+        starts = list(range(hour - 1, min(max(hour - 25, 0), hour - 2), -SAMPLE_HOURS))
+    signal = np.concatenate([site.forecaster.signal_sample(start) for start in starts])
+    aim = control.min_score + _SCORE_MARGIN * (1.0 - control.min_score)
+    return find_delivery(
+        signal, site.model.chiller_lag_s, site.case.market, aim, free_upward=control.free_frequency
+    )
 
 
 def joint_charges(horizon: Horizon) -> list[Charge]:
@@ -48,11 +63,16 @@ def joint_charges(horizon: Horizon) -> list[Charge]:
     return found
 
 
-class JointProblem(PlantProblem):
-    """Energy and demand over all `hours`, regulation in the first `bidding` of them, and the tank's last cold.
+def chiller_slope(horizon: Horizon, chiller_kw: np.ndarray) -> np.ndarray:
+    """Power for each unit of cooling, over the upper half of the way down from these set-points."""
+    return np.maximum(horizon.curve[1] + 1.5 * horizon.curve[2] * chiller_kw, 0.01)
 
-    Where frequency is free, the horizon has the servers at f_min, and they are lifted by just the range that
-    the bid needs of them.
+
+class JointProblem(PlantProblem):
+    """Energy and demand over all `hours`, regulation in the first `bidding`, and the cold that is left.
+
+    Where frequency is free, the horizon has the servers at f_min, and `lift` raises their power to give a
+    bid some range downward.
     """
 
     def __init__(
@@ -60,80 +80,106 @@ class JointProblem(PlantProblem):
     ) -> None:
         super().__init__(site, hours, large=large)
         self.bidding, control, chiller = bidding, site.case.control, self.chiller
-        bid, servers, reach = (self.amount(name, bidding) for name in ("bid", "servers", "range"))
-        slope, near = self.parameter("slope", bidding), chiller[:bidding]
+        self._bid, lift, waste = (self.amount(name, bidding) for name in ("bid", "lift", "waste"))
+        self._slope, near, bid = self.parameter("slope", bidding), chiller[:bidding], self._bid
+        # Only the first hour, whose bid is about to bind, keeps margins for the workload's ramp and error.
+        self._first = ca.vertcat(1, ca.SX.zeros(bidding - 1))
+        self._short = self._first * self.slack("undeliverable")
+        servers_down = self.parameter("servers_down", bidding) + lift
+        fall = self._deliver("down", servers_down, near - self.parameter("floor", bidding))
+        servers_up = self.parameter("servers_up", bidding) - lift
+        rise = self._deliver("up", servers_up, self.parameter("available", bidding) - near)
+        # Servers that go up for the chiller, but cannot go down for it, burn power meant for cooling.
+        mean_signal = self.parameter("signal", bidding)
+        asked = bid + self._first * self.parameter("drift") - self._slope * rise
+        self.require(_ONE_SIDED_MEAN * (asked - servers_down) + ca.fmax(mean_signal, 0.0) * asked, waste)
 
         def padded(values: Any) -> Any:
             return ca.vertcat(values, ca.SX.zeros(hours - bidding))
 
-        # Only the first hour, whose bid is about to bind, keeps margins for the workload's ramp and error.
-        first = ca.vertcat(1, ca.SX.zeros(bidding - 1))
-        noise, drift = first * self.parameter("noise"), first * self.parameter("drift")
-        short = first * self.slack("undeliverable")
-        need, worth = self.parameter("need", FACETS), self.parameter("worth", FACETS)
-        for j in range(FACETS):
-            self.require(need[j] * bid, servers - noise + worth[j] * _CHILLER_TRUST * slope * reach + short)
-        spare = self.amount("spare", 1)  # the part of the drift that the servers take, and not the chiller
-        self.require(spare, self.parameter("drift"))
-        taken = reach + (drift - first * spare - short) / slope
-        self.require(near + taken, self.parameter("available", bidding))
-        self.require(self.parameter("floor", bidding), near - taken)
-        servers_range = servers + first * spare
-        self.require(servers_range, self.parameter("server_range", bidding))
-        self.require(servers, bid + noise)
-
-        lift = padded(servers_range) if control.free_frequency else 0.0
-        heat = lift * self.parameter("heat_slope", hours)
-        signal = padded(self.parameter("signal", bidding) * bid)
-        swing = padded((bid - servers + noise + drift - first * spare - short) / slope)
+        signal = mean_signal * bid
+        heat = padded(lift) * self.parameter("heat_slope", hours)
         power = self.power(chiller) + heat
-        soc = self.balance(
-            chiller - self.load - heat + padded(self.parameter("signal", bidding)) * swing, swing
-        )
+        surplus = chiller - self.load - heat + padded((signal - waste) / self._slope - waste)
+        soc = self.balance(surplus, padded(fall) + self.parameter("reserve", hours), padded(rise))
         moves = chiller - ca.vertcat(self.parameter("before"), chiller[:-1])
-        self.pay(self.price * (power + signal) + _SMOOTHING * moves**2)
-        self.pay(self.parameter("range_cost") * reach - self.parameter("credit", bidding) * bid)
+        self.pay(self.price * (power + padded(signal)) + _SMOOTHING * moves**2)
+        self.pay(-self.parameter("credit", bidding) * bid)
         self.pay(-self.parameter("tank_value") * soc[-1])
         if control.chiller_travel_cost:
             travel = self.amount("travel", hours)
             self.require(moves, travel)
             self.require(-moves, travel)
             self.pay(control.chiller_travel_cost * travel)
-        demand = (
-            power + padded(self.parameter("highest_signal", bidding) * bid) + self.parameter("error", hours)
+        highest = padded(self.parameter("highest_signal", bidding) * bid)
+        # Under a falling load, the tank may run out in an hour's first interval and refill in the rest.
+        stock = ca.vertcat(self.parameter("soc_start"), soc[:-1]) - site.case.limits.soc_min
+        stock_hours = (
+            (1.0 / site.slots_per_hour + TAPER_S / HOUR_S) * site.model.size_kw / site.model.tank_kwh
         )
-        self.charge_demand(demand, charge_rows)
+        early = self.parameter("first_excess", hours)
+        opening = self.power(self.load) + early + self.slope(self.load) * (early - stock / stock_hours)
+        error = self.parameter("error", hours)
+        self.charge_demand([power + highest + error, opening + error], charge_rows)
+
+    def _deliver(self, side: str, servers: Any, room: Any) -> Any:
+        """Make the bid deliverable on one side. Returns how much of its `room` the chiller needs for that."""
+        reach, slow = self.amount(f"range_{side}", self.bidding), self.amount(f"drift_{side}", 1)
+        drift = self.parameter("drift")
+        self.require(slow, drift)
+        spare = servers - self._first * (self.parameter("unrest") + drift - slow) + self._short
+        if side == "up" and self.site.case.control.free_frequency:
+            self.require(self._bid, spare)  # from near f_min, the servers alone cover this side
+        else:
+            need, worth = (
+                ca.reshape(self.parameter(name, FACETS * self.bidding), FACETS, -1).T
+                for name in ("need", "worth")
+            )
+            for j in range(FACETS):
+                self.require(
+                    need[:, j] * self._bid, spare + worth[:, j] * _CHILLER_TRUST * self._slope * reach
+                )
+        taken = reach + self._first * slow / self._slope
+        self.require(taken, room)
+        self.pay(self.parameter("range_cost") * reach)
+        return taken
 
     def given_joint(
-        self, horizon: Horizon, found: list[Charge], delivery: Delivery, chiller_kw: np.ndarray
+        self, horizon: Horizon, found: list[Charge], deliveries: list[Delivery], chiller_kw: np.ndarray
     ) -> dict[str, Any]:
-        """The parameters for a horizon, with the chiller's slope taken at `chiller_kw`, and no margins."""
+        """The parameters for a horizon, without margins, the chiller's slope being taken at `chiller_kw`."""
         site, near = self.site, slice(self.bidding)
         model, control, size = site.model, site.case.control, site.model.size_kw
-        slope = np.maximum(horizon.curve[1] + 2.0 * horizon.curve[2] * chiller_kw, 0.01)
-        up, down = horizon.server_up_kw, horizon.server_down_kw
-        paid = delivery.score if site.case.market.scales_with_score else 1.0
+        _, linear, square = horizon.curve
+        paid = (
+            np.array([delivery.score for delivery in deliveries])
+            if site.case.market.scales_with_score
+            else 1.0
+        )
+        cold_price = horizon.price * (linear + 2.0 * square * horizon.load_kw)
         return self.given(horizon, found) | {
-            "slope": slope[near],
+            "slope": chiller_slope(horizon, chiller_kw)[near],
             "heat_slope": model.load_kw(horizon.it_kw + 1.0) - horizon.load_kw,
-            "need": delivery.need,
-            "worth": delivery.worth,
-            "noise": 0.0,
+            "need": [delivery.need for delivery in deliveries],
+            "worth": [delivery.worth for delivery in deliveries],
+            "unrest": 0.0,
             "drift": 0.0,
+            "reserve": 0.0,
             "error": 0.0,
+            "first_excess": horizon.slot_excess_kw[:, 0] / size,
             "available": horizon.available_kw[near] / size,
             "floor": self.chiller_bounds(horizon)["chiller"][0],
-            "server_range": (up / 2.0 if control.free_frequency else np.minimum(up, down))[near] / size,
+            "servers_up": horizon.server_up_kw[near] / size,
+            "servers_down": horizon.server_down_kw[near] / size,
             "signal": horizon.slot_signal.mean(axis=1)[near],
             "highest_signal": np.maximum(horizon.slot_signal.max(axis=1), 0.0)[near],
             "credit": paid * horizon.credit[near],
-            "range_cost": _RANGE_COST + control.chiller_travel_cost * delivery.travel,
-            "tank_value": max((horizon.price * slope)[-24:].mean(), 0.0) * model.tank_kwh / size,
+            "range_cost": _RANGE_COST + control.chiller_travel_cost * deliveries[0].travel / 2,
+            "tank_value": max(cold_price[-24:].mean(), 0.0) * model.tank_kwh / size,
             "before": horizon.chiller_before_kw / size,
         }
 
-    def lift_kw(self, values: dict[str, np.ndarray]) -> np.ndarray:
-        """How far a solution raises the servers above the horizon's power, in each bidding hour."""
-        lift = values["servers"] * self.site.model.size_kw
-        lift[0] += values["spare"][0] * self.site.model.size_kw
-        return lift * self.site.case.control.free_frequency
+    def bounds(self, horizon: Horizon) -> dict[str, tuple[Any, Any]]:
+        """The chiller's range, and no lift unless frequency is free."""
+        lift = horizon.server_up_kw[: self.bidding] * self.site.case.control.free_frequency
+        return self.chiller_bounds(horizon) | {"lift": (0.0, lift / self.site.model.size_kw)}

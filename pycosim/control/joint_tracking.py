@@ -1,4 +1,4 @@
-"""JOINT's tracker: the chiller takes what it can of the signal, the servers the rest, under a demand guard."""
+"""JOINT's tracker: the chiller takes what it can of the signal, and the servers the rest."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from pycosim.control.tracking import ServerPid
 
 _FILTER = STEP_S / 24.0  # how fast measurements correct the estimate of the cooling plant's power
 _RESTING_RESPONSE_S = 75.0  # the chiller's time constant under lead compensation, in an hour without a bid
+_HANDOVER_STEPS = 225  # how early the chiller may start down for the next hour
 
 
 class JointTracker:
@@ -31,7 +32,6 @@ class JointTracker:
         self._site, lag_s = site, site.model.chiller_lag_s
         self._pid, self._cooling, self._guard = ServerPid(site), CoolingLimits(site), DemandGuard(site)
         self._closing = 1.0 - math.exp(-STEP_S / lag_s)
-        self._handover = STEPS_PER_HOUR - min(round(lag_s / STEP_S), STEPS_PER_HOUR // 4)
         self._other_heat_kw = site.model.other_heat_kw
         self._delivered_kw: float | None = None
         self._plant_kw = 0.0
@@ -39,15 +39,17 @@ class JointTracker:
     def start_hour(self, hour: Hour) -> None:
         site, plan = self._site, hour.plan
         self._hour, self._plan, self._signal, self._terms = hour, plan, hour.signal, hour.power_terms
-        frequency = self._base_frequency(plan, np.array(hour.min_frequency))
+        least = np.array(hour.min_frequency)
+        frequency = self._base_frequency(plan, least)
         constant, linear, square = np.array(hour.power_terms).T
         base_kw = constant + (linear + square * frequency) * frequency
         self._frequency, self._base_kw = frequency.tolist(), base_kw.tolist()
+        self._servers_down_kw = (base_kw - constant - (linear + square * least) * least).tolist()
         _, self._linear, self._square = site.model.power_curve(base_kw[0], hour.wet_bulb_c).tolist()
         response_s = CHILLER_RESPONSE_S if plan.bid_kw else _RESTING_RESPONSE_S
         self._lead = max(site.model.chiller_lag_s / response_s, 1.0)
         self._stopped = site.chiller_may_stop and plan.chiller_kw <= 0
-        self._early_kw = 0.0
+        self._early_kw, self._next_look = 0.0, STEPS_PER_HOUR - _HANDOVER_STEPS
         self._cooling.start_hour(plan.chiller_kw, hour.wet_bulb_c, site.chiller_may_stop)
         self._guard.start_hour(hour)
         if not plan.bid_kw:
@@ -60,8 +62,8 @@ class JointTracker:
         load_kw = it_kw + fan_kw + self._other_heat_kw
         if delivered is None:
             delivered, self._plant_kw = min(load_kw, cooling.most_kw), total_kw - it_kw
-        if i == self._handover:
-            self._early_kw = self._coming_drop(i)
+        if i == self._next_look:
+            self._look_ahead(i, delivered)
 
         ceiling = self._guard.ceiling(i, total_kw)
         baseline = plan.baseline_kw if plan.baseline_kw < ceiling else ceiling
@@ -75,6 +77,11 @@ class JointTracker:
         base = delivered + (baseline - self._early_kw - self._base_kw[i] - plant_kw) / slope
         low, high = base - plan.chiller_range_kw, base + plan.chiller_range_kw
         wanted = base + (target - baseline) / slope
+        mirror = min(2.0 * base - cooling.most_kw, base)
+        if (
+            wanted < mirror
+        ):  # further down than it can go up, the chiller would starve the tank: servers first
+            wanted = min(wanted + self._servers_down_kw[i] / slope, mirror)
         wanted = 0.0 if self._stopped else low if wanted < low else high if wanted > high else wanted
         wanted, tank_kw = cooling.set_points(wanted, load_kw, soc, room_c)
 
@@ -95,6 +102,19 @@ class JointTracker:
         if plan.frequency_margin is None:
             return np.maximum(least, plan.frequency or self._site.case.servers.base_frequency)
         return np.minimum(least + plan.frequency_margin, 1.0)
+
+    def _look_ahead(self, i: int, delivered_kw: float) -> None:
+        """Start down now if the chiller needs the rest of the hour to get there; else look again later."""
+        drop_kw, least_kw = self._coming_drop(i), self._cooling.least_kw
+        slope = max(self._linear + self._square * (delivered_kw + least_kw), 0.01)
+        left = 1.0 - drop_kw / slope / max(delivered_kw - least_kw, 1.0)
+        needed = (-math.log(max(left, 0.05)) * self._site.model.chiller_lag_s + _RESTING_RESPONSE_S) / STEP_S
+        slack = STEPS_PER_HOUR - i - needed
+        if slack > 15:
+            self._next_look = i + max(int(slack / 2), 15)
+        else:
+            self._early_kw = drop_kw
+            self._lead = max(self._site.model.chiller_lag_s / CHILLER_RESPONSE_S, 1.0)
 
     def _coming_drop(self, i: int) -> float:
         """How much less the cooling plant must draw when the next hour starts, if that hour cannot wait."""

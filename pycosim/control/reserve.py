@@ -1,4 +1,4 @@
-"""Stage 2: the regulation bid and the chiller's base set-point, on a given baseline (the paper's Problem 2)."""
+"""Stage 2: the regulation bid and the chiller's base set-point, on a baseline (the paper's Problem 2)."""
 
 from __future__ import annotations
 
@@ -91,8 +91,8 @@ class Reserve(WarmStarted):
             chiller_kw=chiller_kw,
             bid_kw=bid_kw,
             chiller_range_kw=range_kw,
-            up_kw=float(horizon.server_up_kw[0]) + absorbed + range_kw / cop,
-            down_kw=float(horizon.server_down_kw[0]) - absorbed + range_kw / cop,
+            up_kw=max(float(horizon.server_up_kw[0]) + absorbed + range_kw / cop, bid_kw),
+            down_kw=max(float(horizon.server_down_kw[0]) - absorbed + range_kw / cop, bid_kw),
             iterations=base.iterations + solution.iterations,
         )
 
@@ -111,14 +111,14 @@ class Reserve(WarmStarted):
         problem.require(servers - absorbed, problem.parameter("up", hours))
         problem.require(chiller + swing, problem.parameter("available", hours))
         problem.require(problem.parameter("floor", hours), chiller - swing)
-        problem.balance(chiller + absorbed - problem.load + signal * (swing - servers), swing)
+        problem.balance(chiller + absorbed - problem.load + signal * (swing - servers), swing, swing)
         problem.pay((problem.price * signal - problem.parameter("credit", hours)) * bid)
         problem.pay(_STRAYING * (chiller - planned) ** 2 + _CHILLER_WEAR * swing)
         baseline, bids = (
             ca.vec(ca.repmat(x.T, per_hour)) for x in (problem.parameter("baseline", hours), bid)
         )
         problem.charge_demand(
-            baseline + problem.parameter("highest_signal", hours * per_hour) * bids, [None] * charge_count
+            [baseline + problem.parameter("highest_signal", hours * per_hour) * bids], [None] * charge_count
         )
         return problem
 

@@ -15,13 +15,13 @@ from numpy.typing import ArrayLike
 _OPTIONS: dict[str, dict[str, Any]] = {
     "sqpmethod": {
         "qpsol": "daqp",
-        "qpsol_options": {"error_on_fail": False},
+        "qpsol_options": {"error_on_fail": False, "daqp": {"primal_tol": 1e-9}},
         "convexify_strategy": "regularize",
         "convexify_margin": 1e-4,
         "max_iter": 15,
         "max_iter_ls": 0,
-        "tol_pr": 1e-5,
-        "tol_du": 1e-4,
+        "tol_pr": 5e-5,
+        "tol_du": 1e-3,
         "print_header": False,
         "print_iteration": False,
         "print_status": False,
@@ -46,7 +46,7 @@ class Solution:
 
     def shifted(self) -> dict[str, list[float]]:
         """A warm start for the next hour: every trajectory one entry on."""
-        return {name: [*value[1:].tolist(), float(value[-1])] for name, value in self.values.items()}
+        return {name: value[1:].tolist() + value[-1:].tolist() for name, value in self.values.items()}
 
 
 class Problem:

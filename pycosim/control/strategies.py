@@ -20,7 +20,8 @@ def canonical(name: str) -> str:
     spelled = str(name).strip().upper()
     if spelled not in STRATEGIES:
         raise InputError(
-            f"There is no strategy {name!r}.{suggest(spelled, STRATEGIES)} The strategies: {', '.join(STRATEGIES)}."
+            f"There is no strategy {name!r}.{suggest(spelled, STRATEGIES)} "
+            f"The strategies: {', '.join(STRATEGIES)}."
         )
     return spelled
 

@@ -21,8 +21,8 @@ from pydantic import ValidationError
 from pycosim.errors import RunError
 from pycosim.files import atomic, cache_dir
 from pycosim.plant.experiments import Bench, Sample, bench, columns
-from pycosim.plant.reduced import Line, ReducedModel, power_features
 from pycosim.plant.fmu import PlantSpec
+from pycosim.plant.reduced import Line, ReducedModel, power_features
 
 if TYPE_CHECKING:
     from pycosim.case import Case
@@ -36,7 +36,7 @@ _SETTLE_MIN = 35
 
 
 def calibrate(spec: PlantSpec, case: Case) -> ReducedModel:
-    """The reduced model of this plant, from the cache if the FMU, its parameters and this code are unchanged."""
+    """The plant's reduced model: from the cache, if the FMU, its parameters and this code are unchanged."""
     # Our FMUs control their own error, so they can take long steps; a user's is stepped as in a run.
     step_s = 4.0 if case.plant.fmu else 20.0
     rating_kw = case.servers.count * max(case.servers.c1, 100.0) / 1e3
@@ -166,8 +166,8 @@ def _tank_cycle(benches: Benches, size: float) -> dict[str, Any]:
     moved_kwh = (charge.tank_kw.sum() - discharge.tank_kw.sum()) * hours
     if swing < 0.02 or moved_kwh <= 0 or charge.soc[-1] <= charge.soc[0]:
         raise RunError(
-            "SoC and QTan_flow do not follow QTanSet_flow. Both flows are positive when the tank charges, and "
-            "SoC runs from 0 (empty) to 1. Check the FMU, and the signs and units in [plant.variables]."
+            "SoC and QTan_flow do not follow QTanSet_flow. Both flows are positive when the tank charges, "
+            "and SoC runs from 0 (empty) to 1. Check the signs and units in [plant.variables]."
         )
     tank_kwh = float(moved_kwh / swing)
     return {
@@ -180,7 +180,7 @@ def _tank_cycle(benches: Benches, size: float) -> dict[str, Any]:
 
 
 def _until_still(plant: Bench, chiller_kw: float, direction: int) -> list[Sample]:
-    """Charge (+1) or discharge (-1) until the tank is at its end, has all but stopped, or a day has passed."""
+    """Charge (+1) or discharge (-1) until the tank is at its end or has all but stopped; a day at most."""
     samples = plant.hold(10, chiller_kw)
     fastest = 0.0
     while len(samples) * plant.step_s < 86_400 and abs(plant.last.soc - (1 + direction) / 2) > 0.015:
@@ -194,7 +194,7 @@ def _until_still(plant: Bench, chiller_kw: float, direction: int) -> list[Sample
 def _limit_lines(left: np.ndarray, rate: np.ndarray, size: float, *, flip: bool) -> tuple[Line, ...]:
     """Two lines over the SoC that follow the fall of the tank's rate as what is `left` to move runs out.
 
-    The rate before the fall was set by the load, not by the tank, so the first line is left to rise beyond it.
+    Before the fall, the load set the rate and not the tank, so the first line is left to rise beyond it.
     """
     falling = slice(int(np.flatnonzero(rate >= 0.9 * rate.max())[-1]), None)
     left, rate = left[falling], rate[falling]
@@ -209,7 +209,7 @@ def _limit_lines(left: np.ndarray, rate: np.ndarray, size: float, *, flip: bool)
 
 
 def _room_response(benches: Benches, size: float) -> dict[str, Any]:
-    """Starve the room of some cooling for an hour, then watch it recover for one with the tank discharging."""
+    """Starve the room of some cooling for an hour, then watch it recover as the tank discharges."""
     shortage_kw = 0.05 * size
     with benches(0.5 * size, _MILD_C) as plant:
         settled = plant.hold(60)[-1].room_c

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pycosim.plant.operating import CHARGE, CHILLER_ONLY, DISCHARGE, KELVIN, TANK_ONLY
 from pycosim.plant.fmu import FmuPlant, PlantSpec
+from pycosim.plant.operating import CHARGE, CHILLER_ONLY, DISCHARGE, KELVIN, TANK_ONLY
 
 
 class Sample(NamedTuple):

@@ -1,0 +1,61 @@
+"""What the strategies must achieve on real PJM data."""
+
+import pytest
+
+from pycosim.control.hindsight import hindsight
+from pycosim.control.strategies import STRATEGIES
+
+
+def run_all(site, simulate):
+    runs = {"BL": simulate(site, "BL")}
+    return runs | {name: simulate(site, name, runs["BL"].peak_kw) for name in STRATEGIES[1:]}
+
+
+def saving(run, baseline):
+    return 1 - run.total_cost / baseline.total_cost
+
+
+def test_two_days(shared, make_site, simulate, assert_within_limits):
+    path = shared / "cases/two-days.toml"
+    site = make_site(path=path)
+    runs = run_all(site, simulate)
+    fixed = simulate(make_site({"control.free_frequency": False}, path), "JOINT")
+    base, regulating, paper, joint = (runs[name] for name in ("BL", "BL+MM", "OPBL+MM", "JOINT"))
+    for run in (*runs.values(), fixed):
+        assert_within_limits(run)
+    assert 2000 <= base.peak_kw <= 2350
+    assert regulating.regulation_revenue > 0
+    assert regulating.peak_kw <= 1.005 * base.peak_kw
+    assert paper.peak_kw <= 1.01 * 0.926 * base.peak_kw
+    for run, saves, mean, lowest, bids in ((paper, 0.07, 0.90, 0.75, 32), (joint, 0.15, 0.96, 0.90, 24)):
+        assert saving(run, base) >= saves
+        assert run.score_mean >= mean
+        assert run.score_min >= lowest
+        assert (run.hourly.bid_kw > 0).sum() >= bids
+    assert fixed.total_cost < paper.total_cost
+    for run, free in ((joint, True), (fixed, False)):
+        assert run.total_cost == pytest.approx(hindsight(site, free)["total_cost"], rel=0.015)
+
+
+def test_a_week_without_knowledge_of_the_future(shared, make_site, simulate, assert_within_limits):
+    path = shared / "cases/week.toml"
+    runs = run_all(make_site(path=path), simulate)
+    for run in runs.values():
+        assert_within_limits(run)
+        assert (run.hourly.bid_kw % 100 == 0).all()
+    assert min(runs, key=lambda name: runs[name].total_cost) == "JOINT"
+    knowing = make_site({"control.forecast": "perfect"}, path)
+    best = simulate(knowing, "BL").total_cost - simulate(knowing, "JOINT").total_cost
+    assert runs["BL"].total_cost - runs["JOINT"].total_cost >= 0.75 * best
+
+
+@pytest.mark.omc
+def test_two_days_on_the_buildings_plant(shared, make_site, simulate, assert_within_limits):
+    runs = run_all(make_site({"plant.model": "buildings"}, shared / "cases/two-days.toml"), simulate)
+    for run in runs.values():
+        assert_within_limits(run)
+    assert saving(runs["OPBL+MM"], runs["BL"]) >= 0.07
+    assert runs["OPBL+MM"].score_mean >= 0.90
+    assert runs["OPBL+MM"].score_min >= 0.75
+    assert saving(runs["JOINT"], runs["BL"]) >= 0.13
+    assert runs["JOINT"].score_mean >= 0.94
