@@ -1,8 +1,7 @@
 """Jobs on a Dask cluster.
 
-Each job runs in a child process of its Dask worker, so a crashing FMU spares the cluster. The local
-cluster's jobs write straight into their folders. An existing cluster gets the FMU and the inputs as data, and
-sends the files back.
+The local cluster's jobs write straight into their folders. An existing cluster gets the FMU and the inputs as
+data, and sends the files back.
 """
 
 from __future__ import annotations
@@ -12,23 +11,23 @@ import pickle
 import tempfile
 import uuid
 import warnings
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, Self
 
 import cloudpickle
 import distributed
 
 import pycosim
-from pycosim.errors import InputError, PycosimError, RunError
+from pycosim.errors import InputError, RunError
 from pycosim.files import atomic
 from pycosim.results.claim import FMU_LOG, MANIFEST, Claim, writing
-from pycosim.results.folder import HOURLY, PART, SUMMARY, TRACE, part_files
-from pycosim.study.processes import Pool, usable_cores
+from pycosim.results.folder import HOURLY, PART, SUMMARY, TRACE
+from pycosim.study.processes import usable_cores
 from pycosim.study.running import Job
+from pycosim.sweep.worker import work
 
 LOOPBACK = "127.0.0.1"
 _CONNECT_TIMEOUT_S = 10
@@ -65,9 +64,9 @@ class Cluster:
         name = f"run-{uuid.uuid4().hex}"
         self._jobs[name] = key, task
         arguments = pycosim.__version__, cloudpickle.dumps(bare), inputs, fmu
-        self._completed.add(self._client.submit(_work, *arguments, key=name))
+        self._completed.add(self._client.submit(work, *arguments, key=name))
 
-    def _parcel(self, key: Hashable, content: Any) -> distributed.Future:
+    def _parcel(self, key: Hashable, content: Callable[[], bytes]) -> distributed.Future:
         """Sent once, as a task: unlike scattered data, the scheduler can make it again if a worker dies."""
         if key not in self._parcels:
             with warnings.catch_warnings():
@@ -121,40 +120,6 @@ def _connect(where: str | distributed.LocalCluster) -> distributed.Client:
             f"Cannot reach a Dask scheduler at {where}: {str(error).rstrip('.')}. "
             "Give the address that `dask scheduler` prints, as in tcp://127.0.0.1:8786."
         ) from None
-
-
-def _work(
-    version: str, bare_job: bytes, inputs: bytes, fmu: bytes | None
-) -> tuple[PycosimError | None, dict[str, bytes]]:
-    """On a Dask worker: run a job, and return its error and, if the FMU was shipped, its files."""
-    if version != pycosim.__version__:
-        return RunError(f"The Dask worker has pycosim {pycosim.__version__}; install {version} there."), {}
-    job: Job = pickle.loads(bare_job)
-    setup = replace(job.setup, inputs=pickle.loads(inputs))
-    if fmu is None:
-        return _in_child(replace(job, setup=setup)), {}
-    with tempfile.TemporaryDirectory(dir=distributed.get_worker().local_directory) as scratch:
-        spec, folder = replace(setup.spec, fmu=Path(scratch, setup.spec.fmu.name)), Path(scratch, "run")
-        spec.fmu.write_bytes(fmu)
-        error = _in_child(replace(job, setup=replace(setup, spec=spec), folder=folder))
-        paths = [*part_files(folder).values(), *(folder / name for name in _RETURNED)]
-        return error, {p.relative_to(folder).as_posix(): p.read_bytes() for p in paths if p.exists()}
-
-
-def _in_child(job: Job) -> PycosimError | None:
-    worker = distributed.get_worker()
-    task = worker.state.tasks[worker.get_current_task()]
-
-    def stop_if_unwanted(*_: object) -> None:
-        if task.state == "cancelled" or worker.status in (
-            distributed.Status.closing,
-            distributed.Status.closed,
-        ):
-            raise CancelledError
-
-    with Pool(1, stop_if_unwanted) as pool:
-        pool.submit(None, job)
-        return next(pool.outcomes())[1]
 
 
 def _store(job: Job, files: dict[str, bytes]) -> None:

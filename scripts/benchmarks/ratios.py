@@ -15,7 +15,7 @@ from typing import Any
 import fmpy
 import numpy as np
 import pandas as pd
-from processes import command_line_run, dask_cluster, measured_run, python
+from timing import command_line_run, dask_cluster, measured_run, python
 
 from pycosim.case import load_case, with_overrides
 from pycosim.control.protocol import STEP_S, STEPS_PER_HOUR, Plan, Scheduler, Situation

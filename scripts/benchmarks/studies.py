@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from processes import measured_run
+from timing import measured_run
 
 from pycosim.case import load_case
 from pycosim.errors import RunError

@@ -136,3 +136,8 @@ def test_an_existing_cluster_with_a_worker_killed_midway(case, two_workers, tmp_
     assert table["total_cost"][3] == pytest.approx(alone.summary["total_cost"], rel=1e-6)
     assert len(open_run(tmp_path / "out" / table["folder"][3]).trace()) == 3600
     assert not list(tmp_path.glob("[ab]/cache/fmus/*"))
+
+
+def test_what_dask_itself_imports_stays_light():
+    code = "import sys, pycosim.sweep.worker; print(*{'pandas', 'fmpy', 'pydantic'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
