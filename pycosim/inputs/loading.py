@@ -41,17 +41,17 @@ class Loaded:
 def load_inputs(case: Case) -> Inputs:
     """Read or generate every input of a case. Raises InputError, which lists every problem."""
     loaded = load_each(case)
+    warnings = tuple(
+        f"inputs.{key}: {text}" for key, each in loaded.items() for text in each.reading.warnings
+    )
+    for warning in warnings:
+        logger.warning("%s", warning)
     if problems := [each.problem for each in loaded.values() if each.problem]:
         raise InputError(
             problems[0]
             if len(problems) == 1
             else "\n  ".join([f"{len(problems)} inputs have problems:", *problems])
         )
-    warnings = tuple(
-        f"inputs.{key}: {text}" for key, each in loaded.items() for text in each.reading.warnings
-    )
-    for warning in warnings:
-        logger.warning("%s", warning)
     made_up = tuple(key for key, each in loaded.items() if each.reading.synthetic)
     notes = [note for each in loaded.values() for note in each.reading.notes]
     if made_up:

@@ -98,10 +98,11 @@ def place(samples: Samples, timing: Timing, reading: Reading) -> Placed:
     times, length, zone = samples.times, reading.end_utc - reading.start_utc, reading.zone
     gaps = find_gaps(times, timing.usual_steps)
     long = gaps.length > limit + 1e-6
-    last_step = min(usual_step(times[-6:]), max(usual_step(times), timing.usual_steps))
+    step = usual_step(times)
+    last_step = min(usual_step(times[-6:]), max(step, timing.usual_steps))
     begins = np.concatenate([times[:1], times[gaps.after[long] + 1]])
     ends = np.concatenate([gaps.begin[long], [times[-1] + last_step]])
-    slack = 0.45 * min(usual_step(times), HOUR)
+    slack = step if step <= 10 else 0.45 * min(step, HOUR)
     stretches = [
         Stretch(begin, end, slack) for begin, end in zip(begins.tolist(), ends.tolist(), strict=True)
     ]

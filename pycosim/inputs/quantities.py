@@ -15,7 +15,7 @@ from pycosim.inputs.reading.columns import Role, candidates, given_name
 from pycosim.inputs.reading.rows import SERVICE, Service
 from pycosim.inputs.reading.samples import Fault, Reading, Samples, joined, merged, usual_step
 from pycosim.inputs.reading.sources import TableReader, read_role, read_source
-from pycosim.inputs.reading.table import Table, words
+from pycosim.inputs.reading.table import NoSuchColumnError, Table, words
 from pycosim.inputs.series import DAY, HOUR, Series
 
 MAX_SIGNAL_STEP = 10
@@ -164,8 +164,8 @@ def read_regulation_price(reading: Reading) -> dict[str, Series]:
     try:
         capability = _price(reading, _WHOLE_PRICE if is_whole else _CAPABILITY_PRICE, 0.0)
         performance = capability.scaled(0.0) if is_whole else _price(reading, _PERFORMANCE_PRICE, 0.0)
-    except InputError as error:
-        if "no column that is known" not in str(error) or is_whole:
+    except NoSuchColumnError as error:
+        if is_whole:
             raise
         raise InputError(
             f"{error} Regulation needs RMCCP and RMPCP; for one price that holds both, "

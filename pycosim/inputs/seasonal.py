@@ -50,7 +50,18 @@ def forecast_table(values: np.ndarray, wall: np.ndarray, habits: Habits) -> np.n
         hours = np.arange(first, min(first + 24, len(values)))
         table[hours, 1:] = model.predict(hours).T
         model.learn(hours)
+    if habits.typical is not None:
+        table[:, 1:] += _allowance_for_spikes(values, table)[:, None]
     return table
+
+
+def _allowance_for_spikes(values: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """The mean error of the last two weeks. Spikes cannot be timed, but they add to the expected price."""
+    errors = np.zeros(len(values))
+    counts = np.cumsum(~np.isnan(values)) > MAX_LEAD  # the first days' errors are those of a cold start
+    errors[counts] = (values - np.roll(table[:, 2], 2))[counts]
+    window = np.ones(14 * 24)
+    return np.convolve(errors, window)[: len(values)] / (np.convolve(counts, window)[: len(values)] + 48)
 
 
 def error_table(values: np.ndarray, forecasts: np.ndarray, first_guess: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ from pycosim.inputs.reading.columns import Role, candidates, find_column, given_
 from pycosim.inputs.reading.delimited import TextFile
 from pycosim.inputs.reading.samples import Reading, Samples, joined, merged, usual_step
 from pycosim.inputs.reading.sources import read_role, read_source
-from pycosim.inputs.reading.table import Table, listing, words
+from pycosim.inputs.reading.table import NoSuchColumnError, Table, listing, words
 from pycosim.inputs.reading.typical_year import read_typical_year
 from pycosim.inputs.series import DAY, HOUR, Series
 
@@ -129,7 +129,7 @@ def _names_dry_bulb(table: Table, reading: Reading) -> bool:
 
 
 def _no_weather(table: Table, finding: str) -> InputError:
-    return InputError(
+    return NoSuchColumnError(
         f"{table.label} has {finding}. Its columns are {listing(table.names)}. Set `column` to a wet bulb, "
         "or `dry_bulb_column` with `humidity_column` or `dew_point_column`."
     )

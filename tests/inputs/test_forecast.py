@@ -128,6 +128,14 @@ def test_the_workload_beats_yesterdays_and_its_error_is_honest(site):
     assert (spread > 0.7).all() and (spread < 1.25).all()
 
 
+def test_spikes_raise_the_expected_price_but_are_not_expected_to_last(site):
+    values = np.where(np.arange(22 * 24) % 50 == 29, 1020.0, 20.0)  # the last hour before the period spikes
+    forecaster, _ = causal(site, "2024-07-16", 24, energy_price=series("2024-06-26", values))
+    prices = forecaster.outlook(0, edges(0)).energy_price
+    assert prices.mean() == pytest.approx(values.mean(), rel=0.2)
+    assert prices.max() < 80
+
+
 def test_a_cold_start_is_plausible_and_admits_its_ignorance(site):
     flat = series("2024-07-16", np.full(48, 500.0))
     signal = series("2024-07-16", np.zeros(17_280), "10s")

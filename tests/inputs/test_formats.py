@@ -72,7 +72,10 @@ SAVED = {
     "gzip": gzip.compress(TEXT.encode()),
     "bzip2": bz2.compress(TEXT.encode()),
     "zip of two files": archive(a=CLEAN[:3], b=[CLEAN[0], *CLEAN[3:]]),
-    "workbook": workbook(Notes=[["About this file"]], Data=[["A title"], [], *SHEET]),
+    "workbook": workbook(
+        Notes=[["About this file"], ["Made", datetime(2024, 8, 1)], ["Rows", 4]],
+        Data=[["A title"], [], *SHEET],
+    ),
     "workbook of date and time": workbook(
         Data=[["Date", "Time", "LMP"], *([datetime(2024, 7, 16), time(n), p] for n, p in enumerate(PRICES))]
     ),
@@ -120,6 +123,7 @@ REFUSED = {
     "no number": (with_cells([1, 2, "about 3", 4]), ["line 4", "'about 3'", "'lmp'"]),
     "infinite": (with_cells([1, "inf", 3, 4]), ["line 3", "'inf'"]),
     "mixed units": (with_cells(["1 $/MWh", "2 $/MWh", "3 $/kWh", "4 $/MWh"]), ["line 4"]),
+    "thousands as K": (with_cells(["1.2 K", "1.1 K", "950", "1.0 K"]), ["line 4"]),
     "mixed marks": (with_cells(["1.5", "2.5", "3,5", "4.5"], ";"), ["line 4", "decimal"]),
     "unquoted decimal commas": (with_cells(["1,5", "2,5", "3,5", "4,5"]), ["line 2", "quotes"]),
     "unquoted thousands": (with_cells([1, "1,234.5", 3, 4]), ["line 3", "quotes"]),
@@ -127,6 +131,8 @@ REFUSED = {
     "no date": ([*CLEAN[:3], "2024-07-61 02:00,3", CLEAN[4]], ["line 4", "2024-07-61"]),
     "no time column": (["lmp,load", "1,2", "3,4"], ["`time_column"]),
     "two sheets": (workbook(RT=SHEET, DA=SHEET), ["'RT', 'DA'", "`sheet"]),
+    "a broken sheet and a sound one": (workbook(RT=[*SHEET, [SHEET[1][0], "x"]], DA=SHEET), ["`sheet"]),
+    "no date in the first row": ([CLEAN[0], "2024-07-61 00:00,3", *CLEAN[1:]], ["line 2"]),
     "impossible price": (with_cells([1, -99999, 3, 4]), ["-99999", "must lie between"]),
 }
 
@@ -167,9 +173,13 @@ def test_a_file_past_a_limit_is_refused(site, monkeypatch):
     monkeypatch.setattr(formats, "MAX_BYTES", 50)
     assert "limit is 50 bytes" in site.price_refusal(TEXT)
     monkeypatch.setattr(formats, "MAX_BYTES", 10_000)
-    monkeypatch.setattr(delimited, "MAX_BYTES", 10_000)
+
     assert "too large" in site.price_refusal(gzip.compress(TEXT.encode() * 1000))
     assert "too large" in site.price_refusal(archive(a=CLEAN * 1000))
+
+
+def test_a_small_file_that_unpacks_to_a_huge_one_is_refused(site):
+    assert "too large" in site.price_refusal(gzip.compress(TEXT.encode() + b"\n" * 25_000_000, 1)[:99_000])
 
 
 def test_a_sheet_with_a_cell_far_away_is_refused_unopened(site):

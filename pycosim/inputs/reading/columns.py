@@ -9,7 +9,7 @@ from pycosim.errors import InputError
 from pycosim.inputs.reading.rows import BOOKKEEPING, SERVICE, Service
 from pycosim.inputs.reading.samples import Reading
 from pycosim.inputs.reading.stamps import time_columns
-from pycosim.inputs.reading.table import Table, listing
+from pycosim.inputs.reading.table import NoSuchColumnError, Table, listing
 
 _AFFIXES = (
     r"\b(synthetic|forecast|usd|dollars?|eur|cents?|ct|per|[km]wh?r?|deg(rees?)?( ?[cfk])?"
@@ -85,7 +85,7 @@ def find_column(table: Table, role: Role, reading: Reading) -> tuple[int, Servic
         if numbers
         else f"are {listing(table.names)}"
     )
-    raise InputError(
+    raise NoSuchColumnError(
         f"{table.label} has no column that is known as the {role.title}. "
         f'Its columns {shown}. If one of them is, set `{role.setting} = "..."`.'
     )

@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from pycosim.errors import InputError
-from pycosim.inputs.reading.limits import MAX_BYTES, refuse_beyond
+from pycosim.inputs.reading.limits import refuse_beyond
 from pycosim.inputs.reading.table import SAMPLE_ROWS, Chunk, Rows, Table, find_heading
 from pycosim.text import detect_encoding
 
@@ -32,6 +32,7 @@ class TextFile:
     label: str
     open: Callable[[], AbstractContextManager[IO[bytes]]]
     encoding: str | None
+    max_bytes: int
 
     def blocks(self) -> Iterator[str]:
         """The text in pieces that end with a line, outside quotes."""
@@ -53,7 +54,7 @@ class TextFile:
                 if '"' in block and block.count('"') % 2:
                     block += _until_quote_closes(text)
                 size += len(block)
-                refuse_beyond(size, MAX_BYTES, "bytes", self.label)
+                refuse_beyond(size, self.max_bytes, "bytes unpacked", self.label)
                 yield block.replace("\ufeff", "").rstrip("\x1a")
 
     def beginning(self) -> str:
@@ -86,11 +87,12 @@ def open_delimited(file: TextFile) -> Table:
             if line == 1:
                 block, line = block.split("\n", first_line - 1)[-1], first_line
             count = block.count("\n") + (not block.endswith("\n"))
-            cells = _regular(block, delimiter, width, columns, count)
-            if cells is None:
-                yield _ragged(block, delimiter, width, columns, file.label, line)
-            else:
+            if block.isspace():
+                pass
+            elif cells := _regular(block, delimiter, width, columns, count):
                 yield Chunk(cells, np.arange(line, line + count))
+            else:
+                yield _ragged(block, delimiter, width, columns, file.label, line)
             line += count
 
     return Table(file.label, heading.names, heading.sample, chunks, heading.title, delimiter)

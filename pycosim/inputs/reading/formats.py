@@ -23,7 +23,14 @@ import pyarrow as pa
 from pycosim.case.inputs import Source
 from pycosim.errors import InputError, suggest
 from pycosim.inputs.reading.delimited import TextFile
-from pycosim.inputs.reading.limits import MAX_BYTES, MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, refuse_beyond
+from pycosim.inputs.reading.limits import (
+    MAX_BYTES,
+    MAX_PACKING,
+    MAX_SAMPLES,
+    MAX_WORKBOOK_BYTES,
+    MAX_WORKBOOK_CELLS,
+    refuse_beyond,
+)
 from pycosim.inputs.reading.table import SAMPLE_ROWS, Chunk, Table, as_text, find_heading, listing, squeezed
 
 Part = TextFile | list[Table]
@@ -67,25 +74,26 @@ def open_parts(path: Path, source: Source) -> Iterator[Part]:
             f'{path} is not a file. For several files, give a list: `file = ["a.csv", "b.csv"]`.'
         )
     refuse_beyond(path.stat().st_size, MAX_BYTES, "bytes", str(path))
-    yield from _parts(str(path), partial(path.open, "rb"), source, depth=0)
+    unpacked = min(MAX_BYTES, MAX_PACKING * max(path.stat().st_size, 100_000))
+    yield from _parts(str(path), partial(path.open, "rb"), source, unpacked, depth=0)
 
 
-def _parts(label: str, opener: _Opener, source: Source, depth: int) -> Iterator[Part]:
+def _parts(label: str, opener: _Opener, source: Source, limit: int, depth: int) -> Iterator[Part]:
     with opener() as stream:
         magic = stream.read(8)
     unpack = next((unpack for mark, unpack in _UNPACKERS.items() if magic.startswith(mark)), None)
     if depth > 2:
         raise InputError(f"{label} is an archive within an archive. Unpack it.")
     if unpack:
-        yield from _parts(label, partial(_nested, opener, unpack), source, depth + 1)
+        yield from _parts(label, partial(_nested, opener, unpack), source, limit, depth + 1)
     elif magic.startswith(b"PAR1"):
         yield [_parquet(label, opener)]
     elif magic.startswith(b"\xd0\xcf\x11\xe0"):
         yield _workbook(label, opener, source.sheet)
     elif magic.startswith(b"PK\x03\x04"):
-        yield from _archive(label, opener, source, depth)
+        yield from _archive(label, opener, source, limit, depth)
     else:
-        yield TextFile(label, opener, source.encoding)
+        yield TextFile(label, opener, source.encoding, limit)
 
 
 @contextmanager
@@ -94,7 +102,7 @@ def _nested(outer: _Opener, unpack: Callable[[Any], Any]) -> Iterator[Any]:
         yield stream
 
 
-def _archive(label: str, opener: _Opener, source: Source, depth: int) -> Iterator[Part]:
+def _archive(label: str, opener: _Opener, source: Source, limit: int, depth: int) -> Iterator[Part]:
     open_zip = partial(_nested, opener, zipfile.ZipFile)
     with open_zip() as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
@@ -102,7 +110,7 @@ def _archive(label: str, opener: _Opener, source: Source, depth: int) -> Iterato
         if any(member.flag_bits & 1 or member.compress_type not in (0, 8, 12, 14) for member in members):
             raise InputError(f"{label} has a password or a rare kind of compression. Unpack it.")
         is_workbook = bool({"[Content_Types].xml", "content.xml"} & set(names))
-        refuse_beyond(size, MAX_WORKBOOK_BYTES if is_workbook else MAX_BYTES, "bytes unpacked", label)
+        refuse_beyond(size, min(limit, MAX_WORKBOOK_BYTES) if is_workbook else limit, "bytes unpacked", label)
         for name in names:
             if name.startswith("xl/worksheets/"):
                 with archive.open(name) as sheet:
@@ -113,7 +121,7 @@ def _archive(label: str, opener: _Opener, source: Source, depth: int) -> Iterato
     for name in names:
         if not re.search(r"(^|/)(\.|__MACOSX|readme)", name, re.IGNORECASE):
             member = partial(_nested, open_zip, partial(zipfile.ZipFile.open, name=name))
-            yield from _parts(f"{label}: {name}", member, source, depth + 1)
+            yield from _parts(f"{label}: {name}", member, source, limit, depth + 1)
 
 
 def _declared_cells(sheet: bytes) -> int:
@@ -183,7 +191,9 @@ def _parquet(label: str, opener: _Opener) -> Table:
 
     def batches() -> Iterator[pa.RecordBatch]:
         with opener() as stream:
-            yield from pyarrow.parquet.ParquetFile(stream).iter_batches(_BATCH_ROWS, use_threads=False)
+            file = pyarrow.parquet.ParquetFile(stream)
+            refuse_beyond(file.metadata.num_rows, MAX_SAMPLES, "rows", label)
+            yield from file.iter_batches(_BATCH_ROWS, use_threads=False)
 
     return _columnar(label, batches)
 

@@ -92,8 +92,9 @@ def _by_row(table: Table, role: Role, reading: Reading) -> Samples:
             if not _SUMMARY.fullmatch(text := stamps.text(chunk, row)):
                 raise InputError(
                     f"{table.place(chunk.lines[row])}: {text[:60]!r} in {stamps.name!r} is not a date and "
-                    "time. Write it like the others, or as 2024-07-16 13:00, and check `date_order`. "
-                    "A repeated hour takes its number twice, never 25."
+                    "time. Write it as 2024-07-16 13:00, or check `date_order`."
+                    + " Give a repeated hour its number twice, or use UTC."
+                    * text.endswith(" 25")
                 )
         used = ~np.isnan(seconds)
         rows.count_nodes(chunk, used & ~np.isnan(numbers))

@@ -6,6 +6,8 @@ from pycosim.errors import InputError
 
 MAX_BYTES = 4_000_000_000
 """Of one file, on disk and unpacked."""
+MAX_PACKING = 200
+"""How many times larger a file may be when unpacked. Real data reach about 20."""
 MAX_WORKBOOK_BYTES = 1_000_000_000
 MAX_WORKBOOK_CELLS = 40_000_000
 MAX_WEATHER_BYTES = 200_000_000

@@ -125,7 +125,8 @@ class NumberParser:
         signs = [sign for sign in parts.group("open", "sign", "inner", "minus") if sign]
         if len(signs) > 1 or ("(" in signs) != bool(parts["close"]):
             return math.inf
-        if parts["unit"] and parts["unit"].casefold() != self._unit:
+        unit = (parts["unit"] or "").casefold()
+        if unit != self._unit and (unit or self._unit == "k"):  # beside bare numbers, K means thousands
             return math.inf
         digits = re.sub(rf"[^\d{mark}]", "", parts["digits"]).replace(",", ".")
         return float(digits + (parts["exponent"] or "")) * (-1 if signs and signs != ["+"] else 1)

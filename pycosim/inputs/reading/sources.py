@@ -14,7 +14,7 @@ from pycosim.inputs.reading.formats import explaining_damage, frame_table, open_
 from pycosim.inputs.reading.layouts import read_table
 from pycosim.inputs.reading.limits import MAX_SAMPLES, refuse_beyond
 from pycosim.inputs.reading.samples import Reading, Samples, merged
-from pycosim.inputs.reading.table import Table, squeezed
+from pycosim.inputs.reading.table import NoSuchColumnError, Table, squeezed
 
 TableReader = Callable[[Table], Samples]
 TextReader = Callable[[TextFile], Samples | None]
@@ -50,23 +50,25 @@ def read_source(
 
 def _one_sheet(tables: list[Table], from_table: TableReader, reading: Reading) -> Samples:
     """The samples of the only sheet that has them."""
-    found, refusals = [], []
-    for table in tables:
+    outcomes: dict[str, Samples | InputError] = {}
+    for table in sorted(tables, key=lambda table: -len(table.sample)):
         try:
-            found.append(from_table(table))
+            outcomes[table.label] = from_table(table)
         except InputError as refusal:
-            refusals.append((len(table.sample), str(refusal)))
-    if not found:
-        raise InputError(max(refusals, key=lambda refusal: refusal[0])[1])
-    sheets = [samples.label.rpartition(", sheet ")[2] for samples in found]
-    if len(found) > 1:
+            outcomes[table.label] = refusal
+    labels = [label for label, outcome in outcomes.items() if not isinstance(outcome, NoSuchColumnError)]
+    sheets = [label.rpartition(", sheet ")[2] for label in labels]
+    if len(labels) > 1:
         raise InputError(
-            f"{found[0].label.rpartition(', sheet ')[0]} has such data on several sheets: "
+            f"{labels[0].rpartition(', sheet ')[0]} has such data on several sheets: "
             f"{', '.join(sheets)}. Choose one, as in `sheet = {sheets[0]}`."
         )
+    outcome = outcomes[next(iter(labels or outcomes))]
+    if isinstance(outcome, InputError):
+        raise outcome
     if len(tables) > 1:
         reading.record("sheet", sheets[0])
-    return found[0]
+    return outcome
 
 
 def read_role(table: Table, role: Role, reading: Reading) -> Samples:

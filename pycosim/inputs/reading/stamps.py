@@ -15,7 +15,7 @@ from pycosim.errors import InputError
 from pycosim.inputs.reading.dates import SPLIT, ZONE_OFFSETS, date_part, is_date, parse_date, parse_time
 from pycosim.inputs.reading.numbers import NumberParser, is_text
 from pycosim.inputs.reading.samples import Reading
-from pycosim.inputs.reading.table import Chunk, Table, as_text, listing
+from pycosim.inputs.reading.table import Chunk, NoSuchColumnError, Table, as_text, listing
 from pycosim.inputs.series import DAY, HOUR
 
 ENDING = r".*(\bend|end\b|ending|endtime).*|he( .*)?"
@@ -55,7 +55,7 @@ def time_columns(table: Table, reading: Reading) -> list[int]:
     if not dated and table.kinds[0] == "number" and table.names[0] in ("", "1"):
         dated = [0]
     if not dated:
-        raise InputError(
+        raise NoSuchColumnError(
             f"{table.label} has no column of dates and times, such as 2024-07-16 13:00. Its columns are "
             f'{listing(table.names)}. Set `time_column = "..."`, or export it with such stamps.'
         )
@@ -140,7 +140,7 @@ def date_order(
 def _is_operators_own(table: Table, column: int) -> bool:
     """Whether the stamps are just as PJM's Data Miner or NYISO writes them."""
     if table.keys[column].startswith("datetime beginning"):
-        return all(re.fullmatch(r"[\d/]+ [\d:]+ [AP]M", cell) for cell in table.cells(column))
+        return all(re.fullmatch(r"[\d/]+ [\d:]+ [AP]M", cell) for cell in table.cells(column)[:2])
     return table.delimiter == "," and table.names[:3] == ["Time Stamp", "Name", "PTID"]
 
 

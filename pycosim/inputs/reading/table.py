@@ -26,6 +26,10 @@ _UNIT_CELL = re.compile(
 )
 
 
+class NoSuchColumnError(InputError):
+    """A table does not hold what is looked for, so another sheet may."""
+
+
 @dataclass(frozen=True)
 class Chunk:
     """Some rows of the columns that were asked for, and the line on which each row stands."""
@@ -81,7 +85,7 @@ class Table:
                 )
         if name.isdecimal() and 1 <= int(name) <= len(self.names):
             return int(name) - 1
-        raise InputError(
+        raise NoSuchColumnError(
             f"{self.label} has no column {name!r}, which `{setting}` names.{suggest(name, self.names)} "
             f"Its columns are {listing(self.names)}."
         )
@@ -171,10 +175,12 @@ def _first_data_row(rows: Rows, filled: list[int], kinds: list[str]) -> int | No
     numbers = [column for column, kind in enumerate(kinds) if kind == "number"]
 
     def is_data(row: list[str]) -> bool:
-        if stamps:
-            return _kind(row[stamps[0]]) == kinds[stamps[0]]
+        stamp = row[stamps[0]] if stamps else "0"
+        if stamps and _kind(stamp) == kinds[stamps[0]]:
+            return True
         found = [_kind(row[column]) for column in numbers]
-        return 2 * found.count("number") > len(found)
+        may_be_stamp = stamp[0].isdigit() if stamp else row is not rows[filled[0]]  # if so, a broken one
+        return may_be_stamp and 2 * found.count("number") > len(found)
 
     def is_header(row: list[str]) -> bool:
         found = [_kind(row[column]) for column in stamps + numbers]
