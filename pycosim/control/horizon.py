@@ -53,8 +53,9 @@ class Horizon:
 
     def first(self, hours: int) -> Horizon:
         """The same horizon, cut short."""
-        cut = {name: value[:hours] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
-        return replace(self, **cut | {"curve": self.curve[:, :hours]})
+        cut: dict[str, Any] = {"curve": self.curve[:, :hours]}
+        rows = {name: value[:hours] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        return replace(self, **{**rows, **cut})
 
     def power_kw(self, chiller_kw: Any) -> np.ndarray:
         """The site's steady power in each hour, at these chiller set-points."""
@@ -89,7 +90,7 @@ class Horizon:
         delivered = self.feasible_kw(chiller_kw, 0, self.soc)
         now, before = (float(self.power_kw(u)[0]) for u in (delivered, self.chiller_before_kw))
         lagging = min(self.site.model.chiller_lag_s / HOUR_S, 1.0)
-        defaults = {
+        defaults: dict[str, Any] = {
             "baseline_kw": now + (before - now) * lagging,
             "frequency": float(self.frequency[0]),
             "servers": float(self.servers[0]),

@@ -70,7 +70,7 @@ class Reserve(WarmStarted):
         }
         running = baseline_chiller_kw > 0
         least, most = problem.chiller_bounds(horizon)["chiller"]
-        bounds = {
+        bounds: dict[str, tuple[Any, Any]] = {
             "chiller": (np.where(running, site.chiller_min_kw / size, least), most * running),
             "servers": (0.0, np.minimum(horizon.server_up_kw, horizon.server_down_kw) / size),
         }
@@ -123,8 +123,9 @@ class Reserve(WarmStarted):
         return problem
 
     def state(self) -> dict[str, Any]:
-        solved = isinstance(self._baseline, WarmStarted)
-        return super().state() | ({"baseline": self._baseline.state()} if solved else {})
+        if isinstance(self._baseline, WarmStarted):
+            return super().state() | {"baseline": self._baseline.state()}
+        return super().state()
 
     def restore(self, state: Mapping[str, Any]) -> None:
         super().restore(state)
