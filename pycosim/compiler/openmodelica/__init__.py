@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from pycosim.compiler.backend import Job
-from pycosim.compiler.openmodelica import installation, messages, modifiers, runtime
+from pycosim.compiler.openmodelica import installation, messages, modifiers, toolchain
 from pycosim.compiler.openmodelica.session import quote, run
 from pycosim.compiler.sources import Sources
 
@@ -24,17 +24,18 @@ def compile_fmu(job: Job, folder: Path) -> Path:
     installation.check_build_tools()
     files = [library.file for library in installation.libraries(sources)]
     files += [installation.top_file(package) for package in reversed(sources.packages)]
-    load = [f"loadFile({quote(file.as_posix())}, uses=false)" for file in files]
+    load = [f"ok := loadFile({quote(file.as_posix())}, uses=false)" for file in files]
 
     def attempt(*steps: str) -> None:
-        outcome = run([*load, *steps], folder, runtime.environment(installation.omc_version(sources), folder))
+        outcome = run(
+            [*load, *steps], folder, toolchain.environment(installation.omc_version(sources), folder)
+        )
         messages.report(outcome, job, wrapper=_WRAPPER)
 
     def flatten(modification: str) -> str:
         attempt(
             _define(sources.model, modification),
-            f'writeFile("flat.mo", instantiateModel({_WRAPPER}))',
-            'readFile("flat.mo") <> ""',
+            f'flat := instantiateModel({_WRAPPER}); writeFile("flat.mo", flat); ok := flat <> ""',
         )
         return (folder / "flat.mo").read_text(encoding="utf-8", errors="replace")
 
@@ -44,8 +45,8 @@ def compile_fmu(job: Job, folder: Path) -> Path:
     identifier = sources.model.replace(".", "_")
     attempt(
         *define,
-        'setCommandLineOptions("--fmiFlags=s:cvode")',  # the default is explicit Euler
-        f'regularFileExists(buildModelFMU({model}, "2.0", "me_cs", {quote(identifier)}))',
+        'ok := setCommandLineOptions("--fmiFlags=s:cvode")',  # the default is explicit Euler
+        f'fmu := buildModelFMU({model}, "2.0", "me_cs", {quote(identifier)}); ok := regularFileExists(fmu)',
     )
     return folder / f"{identifier}.fmu"
 
@@ -53,10 +54,12 @@ def compile_fmu(job: Job, folder: Path) -> Path:
 def _define(model: str, modification: str) -> str:
     """A step that defines the modified model, with the experiment, since that sets CVODE's tolerance."""
     head = f"model {_WRAPPER}\n  extends {model}({modification});\n  annotation(experiment("
-    options = f"getSimulationOptions({model})"
-    experiment = " + ".join(
-        f'"{name}=" + String({options}[{place}], significantDigits=17)'
-        for place, name in enumerate(("StartTime", ", StopTime", ", Tolerance"), 1)
+    experiment = ' + ", " + '.join(
+        f'"{name}=" + String({name}, significantDigits=15)' for name in ("StartTime", "StopTime", "Tolerance")
     )
     tail = f"));\nend {_WRAPPER};\n"
-    return f"loadString({quote(head)} + {experiment} + {quote(tail)}, {quote(_WRAPPER)})"
+    return (
+        f"(StartTime, StopTime, Tolerance, intervals, interval) := getSimulationOptions({model});"
+        f" text := {quote(head)} + {experiment} + {quote(tail)};"
+        f" ok := loadString(text, {quote(_WRAPPER)})"
+    )

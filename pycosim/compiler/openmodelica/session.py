@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Outcome:
-    """Whether every step gave true, what omc reported, and how it ended if it did not reach the last step."""
+    """Whether every step succeeded, what omc reported, and how it ended if it did not reach the last step."""
 
     succeeded: bool
     messages: str
@@ -38,12 +38,15 @@ def quote(text: str) -> str:
 
 
 def run(steps: Sequence[str], folder: Path, variables: Mapping[str, str]) -> Outcome:
-    """Evaluate Boolean expressions in a new omc that works in `folder`, up to the first that is false."""
+    """Run steps in a new omc that works in `folder`. Each is statements that set `ok`; a false one is the last.
+
+    A call must stand alone in its assignment: inside another call, omc makes it twice and drops its messages.
+    """
     # Messages go through a file, so that both routes give the same text and OMPython finds none to raise.
-    keep_messages = f'writeFile("{_MESSAGES}", getErrorString(), append=true);'
+    keep_messages = f'said := getErrorString(); writeFile("{_MESSAGES}", said, append=true);'
     statements = [
         "echo(false); ok := true;",
-        *(f"going := ok; ok := false; if going then ok := {step}; end if; {keep_messages}" for step in steps),
+        *(f"going := ok; ok := false; if going then {step}; end if; {keep_messages}" for step in steps),
         f'writeFile("{_FINISHED}", String(ok));',
     ]
     for name in (_MESSAGES, _FINISHED):
