@@ -23,19 +23,6 @@ class Job:
     sources: Sources
     modifiers: Mapping[str, Value]
 
-    def wrapper(self, name: str) -> str:
-        """The Modelica text of a model `name` that extends the job's model with the modifiers."""
-        return f"model {name}\n  extends {self.sources.model}{_modification(self.modifiers)};\nend {name};\n"
-
-
-def _modification(values: Mapping[str, Value]) -> str:
-    """Dotted names in the nested form, `(a(b=1, c=2))`, which rumoca needs."""
-    parts = [f"{name}={str(value).lower()}" for name, value in sorted(values.items()) if "." not in name]
-    for head in sorted({name.partition(".")[0] for name in values if "." in name}):
-        inner = {name.partition(".")[2]: v for name, v in values.items() if name.startswith(f"{head}.")}
-        parts.append(head + _modification(inner))
-    return f"({', '.join(parts)})" if parts else ""
-
 
 class Backend(Protocol):
     """A module with these two functions. Importing it must be quick: a cache hit does so."""

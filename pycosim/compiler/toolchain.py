@@ -24,50 +24,53 @@ _REMEDY = (
 )
 
 
-def find_compiler() -> list[str]:
-    """The command that compiles C: $CC, else one on the PATH, else the package ziglang."""
+def find_compilers() -> list[list[str]]:
+    """The commands that may compile C: $CC alone; else one on the PATH, then the package ziglang."""
     if named := os.environ.get("CC", "").strip():
-        words = (
-            [named]
-            if shutil.which(named)
-            else [w.strip('"') for w in shlex.split(named, posix=os.name != "nt")]
-        )
-        if not (program := shutil.which(words[0])):
+        try:
+            words = [named] if shutil.which(named) else shlex.split(named, posix=os.name != "nt")
+        except ValueError:
+            words = [named]
+        if not (program := shutil.which(words[0].strip('"'))):
             raise BuildError(f"CC names the C compiler {named!r}, which cannot be found. {_REMEDY}")
-        return [str(Path(program).absolute()), *words[1:]]
-    for name in ("cc", "gcc", "clang", "cl"):
-        if program := shutil.which(name):
-            return [str(Path(program).absolute())]
+        return [[str(Path(program).absolute()), *words[1:]]]
+    on_path = [program for name in ("cc", "gcc", "clang", "cl") if (program := shutil.which(name))]
+    compilers = [[str(Path(program).absolute())] for program in on_path[:1]]
     if find_spec("ziglang"):
-        return [sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline"]  # else it builds for this CPU only
-    raise BuildError(f"No C compiler was found, and building an FMU needs one. {_REMEDY}")
+        compilers.append([sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline"])  # not this CPU's alone
+    if not compilers:
+        raise BuildError(f"No C compiler was found, and building an FMU needs one. {_REMEDY}")
+    return compilers
 
 
 def shared_library(
     sources: Sequence[Path], out: Path, include: Sequence[Path] = (), defines: Sequence[str] = ()
 ) -> None:
     """Compile C files into the library `out`. Its bytes do not depend on where a folder of them lies."""
-    compiler, folder = find_compiler(), out.parent
+    folder = out.parent
     files = [str(f.relative_to(folder) if f.is_relative_to(folder) else f.absolute()) for f in sources]
-    flags = [*(f"-I{path.absolute()}" for path in include), *(f"-D{name}" for name in defines), *files]
-    if Path(compiler[0]).stem.lower() in ("cl", "clang-cl"):
-        flags = ["/nologo", "/O2", "/fp:precise", "/LD", *flags, f"/Fe{out.name}", "/link", "/Brepro"]
-    else:
-        # Without contraction, results do not depend on whether the processor has a fused multiply-add.
-        flags = ["-O2", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", *flags]
-        flags += {
-            "win32": ["-shared", "-s"],
-            "darwin": ["-dynamiclib", "-fvisibility=hidden"],
-        }.get(sys.platform, ["-shared", "-fPIC", "-fvisibility=hidden", "-s"])
-        flags += ["-o", out.name, "-lm"]
-    try:
-        done = subprocess.run(
-            [*compiler, *flags], cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-        )
-    except OSError as error:
-        raise BuildError(f"The C compiler {compiler[0]} cannot be run: {error.strerror}. {_REMEDY}") from None
-    if done.returncode or not out.is_file():
-        output = "\n".join(done.stdout.decode(errors="replace").splitlines()[-15:])
-        raise BuildError(
-            f"The C compiler {shlex.join(compiler)} failed:\n{output}\nIs it complete? {_REMEDY}"
-        )
+    inputs = [*(f"-I{path.absolute()}" for path in include), *(f"-D{name}" for name in defines), *files]
+    failures = []
+    for compiler in find_compilers():  # the one on the PATH may be a stub, or lack its headers
+        command = [*compiler, *_arguments(compiler[0], inputs, out.name)]
+        try:
+            done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+            if done.returncode == 0 and out.is_file():
+                return
+            output = "\n".join(done.stdout.decode(errors="replace").splitlines()[-15:])
+        except OSError as error:
+            output = str(error)
+        failures.append(f"The C compiler {shlex.join(compiler)} failed:\n{output}\n")
+    raise BuildError(f"{''.join(failures)}Is the compiler complete? {_REMEDY}")
+
+
+def _arguments(program: str, inputs: list[str], out: str) -> list[str]:
+    if Path(program).stem.lower() in ("cl", "clang-cl"):
+        return ["/nologo", "/O2", "/fp:precise", "/LD", *inputs, f"/Fe{out}", "/link", "/Brepro"]
+    # Without contraction, results do not depend on whether the processor has a fused multiply-add.
+    numerics = ["-O2", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
+    linking = {
+        "win32": ["-shared", "-s"],
+        "darwin": ["-dynamiclib", "-fvisibility=hidden"],
+    }.get(sys.platform, ["-shared", "-fPIC", "-fvisibility=hidden", "-s"])
+    return [*numerics, "-g0", *linking, *inputs, "-o", out, "-lm"]

@@ -118,7 +118,7 @@ def test_without_a_c_compiler_ziglang_serves_or_the_remedy_is_named(library, mon
     monkeypatch.delenv("CC", raising=False)
     monkeypatch.setenv("PATH", "")
     monkeypatch.setattr(toolchain, "find_spec", lambda name: name == "ziglang")
-    assert toolchain.find_compiler()[:4] == [sys.executable, "-m", "ziglang", "cc"]
+    assert toolchain.find_compilers()[0][:4] == [sys.executable, "-m", "ziglang", "cc"]
     monkeypatch.setattr(toolchain, "find_spec", lambda name: None)
     with pytest.raises(BuildError, match=r"No C compiler.*pip install ziglang"):
         build("M", library=library("model M Real x = 1; end M;"))

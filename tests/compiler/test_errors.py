@@ -69,6 +69,13 @@ def test_unknown_names(keywords, message):
         build(**keywords)
 
 
+def test_an_assert_that_rumoca_drops_is_pointed_out(library, caplog):
+    folder = library(model("Real x = time, y;", 'if x > 1 then\nassert(x < 2, "late");\nend if;'))
+    with pytest.raises(BuildError, match="determine y"):  # stops before the slow C compiler
+        build("M", library=folder, compiler="embedded")
+    assert "M.mo:5: the embedded compiler may skip an assert" in caplog.text
+
+
 def test_a_failed_export_sets_the_older_fmu_aside(library, tmp_path):
     out = tmp_path / "plant.fmu"
     out.write_text("older")

@@ -60,6 +60,12 @@ def test_initial_equations_see_the_inputs(start):
     assert (model["steady"], model["half"]) == approx((25, 12.5))
 
 
+def test_if_equations_are_decided_by_the_run_and_not_by_defaults_or_namesakes(start):
+    model = start(MODEL)
+    assert (model["rising.side"], model["falling.side"]) == (-1, 1)
+    assert (model.step(2)["rising.side"], model["falling.side"]) == (1, -1)
+
+
 def test_a_subscript_out_of_range_is_an_error(start):
     model = start(MODEL)
     model.set({"pick": 4})

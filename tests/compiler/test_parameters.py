@@ -20,12 +20,20 @@ def test_a_free_parameter_needs_no_rebuild_and_reaches_what_depends_on_it(sized,
     assert (model["total"], model["doubled"], model["weight"]) == (30, 10, 6)
 
 
+def test_a_connected_integer_input(start):
+    model = start("Sizing.Plant")
+    assert (model.variables["mode"].causality, model.variables["total"].causality) == ("input", "output")
+    assert model["part.doubled"] == 8
+
+
 def test_other_parameters_are_compiled_in(sized, start):
-    built = sized({"n": 3, "doubled": 7, "threshold": 0.25, "spare": 1, "weights[1]": 10, "dat.gain": 1})
-    assert built.parameters == {"dat.gain": 1.0}
+    built = sized(
+        {"n": 3, "doubled": 7, "threshold": 0.25, "spare": 1, "bias": -1, "weights[1]": 10, "dat.gain": 1}
+    )
+    assert built.parameters == {"dat.gain": 1.0, "dat.bias": -1.0}
     model = start(built.fmu, built.parameters)
     assert (model["total"], model["doubled"], model["weight"]) == (9, 7, 11)
-    assert (model["part.branch"], model["reserve.x[3]"]) == (-1, 3)
+    assert (model["part.branch"], model["part.side"], model["reserve.x[3]"]) == (-1, -1, 3)
 
 
 def test_export_makes_the_values_start_values(models, start, tmp_path):

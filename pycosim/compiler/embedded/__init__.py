@@ -1,6 +1,6 @@
 """The embedded compiler: rumoca flattens, CasADi sorts and writes C, and `runtime/` makes that an FMU.
 
-frontend, source_text, flat    Modelica files to a `tree.Model`
+frontend, flat, folding        Modelica files to a `tree.Model`
 variables, equations           the model to scalar equations, by way of expressions and statements
 solving, program               the equations to explicit formulas and Newton loops
 codegen, description, package  the formulas to C, to a shared library, to an FMU

@@ -57,7 +57,7 @@ def _residuals(
     bindings = [
         tree.Equation(tree.Apply("-", (tree.Name(v.name), v.binding)), v.place)
         for v in variables.model.variables.values()
-        if v.binding and v.variability in ("continuous", "discrete") and v.causality != "input"
+        if v.binding and not v.is_parameter and v.causality != "input"
     ]
     residuals = []
     for section in (*bindings, *sections):

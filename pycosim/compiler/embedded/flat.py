@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import itertools
-import logging
 import math
 import re
 from typing import Any
 
 from pycosim.compiler.embedded import tree
-from pycosim.compiler.embedded.source_text import SourceText
+from pycosim.compiler.embedded.folding import evaluated_parameters
+from pycosim.compiler.embedded.source_text import VEIL, SourceText
 from pycosim.compiler.embedded.tree import Apply, Expression, Statement, unsupported
 
 Node = dict[str, Any]
 
-logger = logging.getLogger(__name__)
+
+INSTANCE = "pycosimInstance"  # the name of the model, where it has to be wrapped as a component
 
 _OPERATORS = {
     "Add": "+", "Sub": "-", "Mul": "*", "Div": "/", "Exp": "^",
@@ -48,25 +49,11 @@ class _Reader:
         model.sections += map(self.when_chain, flat["when_chains"])
         files = sorted(self.files_seen)
         model.functions = {name: self.function(node) for name, node in flat["functions"].items()}
-        model.evaluated = self.evaluated(variables, files)
-        for place in self.text.conditional_asserts(files):
-            if place not in self.asserts_seen:
-                logger.warning(
-                    "%s: the embedded compiler may skip an assert inside an if-equation. "
-                    "Write assert(not condition or ..., ...) outside it.",
-                    place,
-                )
-        return model
-
-    def evaluated(self, variables: dict[str, tree.Variable], files: list[str]) -> set[str]:
-        """rumoca reports some parameters that decided a branch or a size, but not final ones and not those
-        of conditional components. The source text gives a superset of the rest."""
-        selections = self.flat.get("parameter_branch_selections", [])
+        selections = flat.get("parameter_branch_selections", [])
         reported = {name for selection in selections for names in selection["references"] for name in names}
-        parameters = {name for name, v in variables.items() if v.variability in ("constant", "parameter")}
-        varying = {_last_name(name) for name in variables.keys() - parameters} | {"time"}
-        deciding = self.text.deciding_names(files, varying - set(map(_last_name, parameters)))
-        return {name for name in parameters if name in reported or _last_name(name) in deciding}
+        model.evaluated = evaluated_parameters(model, reported, self.text, files)
+        model.lost_asserts = [p for p in self.text.conditional_asserts(files) if p not in self.asserts_seen]
+        return model
 
     def place(self, span: Node | None) -> str:
         file = self.files.get(span["source"]) if span else None
@@ -88,8 +75,9 @@ class _Reader:
             variability = "continuous" if kind == "Real" else "discrete"
         causality, head = _tag(node["causality"])[0].lower(), re.split(r"[.\[]", name)[0]
         boundary = (*self.flat["top_level_connectors"], *self.flat["top_level_input_components"])
-        if causality == "empty" or node["is_protected"] or not (head == name or head in boundary):
+        if causality == "empty" or node["is_protected"] or ("." in name and head not in boundary):
             causality = "local"
+
         start = node["start"]
         if start and start.get("Literal", {}).get("span") == node["source_span"]:
             start = None  # the type's default, which rumoca puts at the declaration
@@ -231,7 +219,7 @@ class _Reader:
                 tree.Name(element[1]), tuple(tree.Literal(int(i)) for i in element[2].split(","))
             )
         target: Expression | None = None
-        for part in node["parts"]:
+        for part in (part for part in node["parts"] if part["ident"] != INSTANCE):
             subscripts = self.subscripts(part["subs"])
             if isinstance(target, tree.Index) and isinstance(target.base, tree.Name):
                 indices = [str(s.value) for s in target.subscripts if isinstance(s, tree.Literal)]
@@ -282,7 +270,9 @@ class _Reader:
             case "If":
                 chain = self.expression(node["else_branch"])
                 for condition, value in reversed(node["branches"]):
-                    chain = Apply("if", (self.expression(condition), self.expression(value), chain), place)
+                    test = self.expression(condition)
+                    if not (isinstance(test, Apply) and tree.Literal(VEIL) in test.arguments):
+                        chain = Apply("if", (test, self.expression(value), chain), place)
                 return chain
             case "Array":
                 return apply(_OPERATORS[node["kind"]], *node["elements"])
@@ -315,10 +305,6 @@ class _Reader:
 def _tag(node: Node | str) -> tuple[str, Any]:
     """The variant and the content of a serialised Rust enum."""
     return (node, {}) if isinstance(node, str) else next(iter(node.items()))
-
-
-def _last_name(name: str) -> str:
-    return name.rpartition(".")[2]
 
 
 def _source_id(file: str) -> int:

@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
 import re
 import subprocess
 import sys
+import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from pycosim.compiler.backend import Job
 from pycosim.compiler.embedded import tree
-from pycosim.compiler.embedded.flat import read_flat
+from pycosim.compiler.embedded.flat import INSTANCE, read_flat
+from pycosim.compiler.embedded.folding import varying_names
 from pycosim.compiler.embedded.source_text import SourceText
 from pycosim.errors import BuildError, InputError, PycosimError
+from pycosim.parameters import Value
+
+logger = logging.getLogger(__name__)
 
 _WRAPPER = "PycosimWrapper"
 # Its last phase, ToDae, cannot be skipped, and turns down much that is valid Modelica.
@@ -39,22 +46,49 @@ sys.stdout.buffer.write(reply.encode())
 
 def flatten(job: Job, text: SourceText, folder: Path) -> tree.Model:
     """The job's model, flat. `text` must lie in `folder`."""
-    whole = {name: value for name, value in job.modifiers.items() if "[" not in name}
-    request = {
-        "roots": text.roots,
-        "files": list(text.originals),
-        "model": _WRAPPER,
-        # As a partial model it escapes rumoca's bare count of equations; ours names what is left over.
-        "source": "partial " + Job(job.sources, whole).wrapper(_WRAPPER),
-    }
-    reply = _run(request, folder)
+    model = _flatten(job, text, folder)
+    if text.veil_conditions(varying_names(model)):
+        model = _flatten(job, text, folder)
+    for place in model.lost_asserts:
+        logger.warning(
+            "%s: the embedded compiler may skip an assert inside an if-equation. "
+            "Write assert(not condition or ..., ...) outside it.",
+            text.with_full_paths(place),
+        )
+    return model
+
+
+def _flatten(job: Job, text: SourceText, folder: Path) -> tree.Model:
+    model = job.sources.model
+    modified = _modification({k: v for k, v in job.modifiers.items() if "[" not in k})
+    reply = _run(f"extends {model}{modified};", text, folder)
+    if reply.get("error", "").startswith("todae"):
+        # ToDae trips over a connected Integer or Boolean input, but only in the outermost model.
+        inner = _run(f"{model} {INSTANCE}{modified};", text, folder)
+        reply = inner if "flat" in inner else reply
     if "flat" in reply:
         return read_flat(reply["flat"], text)
     raise _explain(reply, job, text)
 
 
-def _run(request: dict[str, Any], folder: Path) -> dict[str, Any]:
-    cache = str(folder / "cache")
+def _modification(values: Mapping[str, Value]) -> str:
+    """Dotted names in the nested form, `(a(b=1, c=2))`, which rumoca needs."""
+    parts = [f"{name}={str(value).lower()}" for name, value in sorted(values.items()) if "." not in name]
+    for head in sorted({name.partition(".")[0] for name in values if "." in name}):
+        inner = {name.partition(".")[2]: v for name, v in values.items() if name.startswith(f"{head}.")}
+        parts.append(head + _modification(inner))
+    return f"({', '.join(parts)})" if parts else ""
+
+
+def _run(element: str, text: SourceText, folder: Path) -> dict[str, Any]:
+    request = {
+        "roots": text.roots,
+        "files": list(text.originals),
+        "model": _WRAPPER,
+        # As a partial model it escapes rumoca's bare count of equations; ours names what is left over.
+        "source": f"partial model {_WRAPPER} {element} end {_WRAPPER};",
+    }
+    cache = tempfile.mkdtemp(dir=folder)
     done = subprocess.run(
         [sys.executable, "-P", "-c", _SCRIPT],
         input=json.dumps(request).encode(),
@@ -70,7 +104,7 @@ def _run(request: dict[str, Any], folder: Path) -> dict[str, Any]:
         raise tree.unsupported(
             f"this model, on which rumoca stops ({detail[1] if detail else last_line or done.returncode})"
         )
-    return json.loads(done.stdout)
+    return json.loads(done.stdout.replace(f'"{INSTANCE}.'.encode(), b'"'))
 
 
 def _explain(reply: dict[str, Any], job: Job, text: SourceText) -> PycosimError:

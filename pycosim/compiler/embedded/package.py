@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from pycosim.compiler.backend import Job
+from pycosim.compiler.embedded.arrays import ModelError
 from pycosim.compiler.embedded.codegen import Code, c_string
 from pycosim.compiler.embedded.description import model_description
 from pycosim.compiler.embedded.frontend import flatten
@@ -16,7 +17,7 @@ from pycosim.compiler.embedded.program import Program, make_program
 from pycosim.compiler.embedded.source_text import SourceText
 from pycosim.compiler.embedded.tree import unsupported
 from pycosim.compiler.embedded.variables import Variables
-from pycosim.compiler.toolchain import BINARY_FOLDER, LIBRARY_SUFFIX, find_compiler, shared_library
+from pycosim.compiler.toolchain import BINARY_FOLDER, LIBRARY_SUFFIX, find_compilers, shared_library
 from pycosim.errors import BuildError, InputError
 
 DEFAULT_TOLERANCE = 1e-6
@@ -24,7 +25,7 @@ DEFAULT_TOLERANCE = 1e-6
 
 def make_fmu(job: Job, folder: Path) -> Path:
     """Build the FMU in a scratch folder. The same sources and tools give the same bytes."""
-    find_compiler()  # say so at once if there is none
+    find_compilers()  # say so at once if there is none
     program, code = _translate(job, folder / "modelica")
     sources = code.files()
     for file in sorted((Path(__file__).parent / "runtime").glob("*.[ch]")):
@@ -66,6 +67,17 @@ def _translate(job: Job, folder: Path) -> tuple[Program, Code]:
         return program, Code(program)
     except RecursionError:
         raise unsupported(f"expressions as deeply nested as those of {job.sources.model}") from None
+    except (
+        ModelError,
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        AssertionError,
+        RuntimeError,
+    ) as error:
+        # The flat form has no specification, so a model may hold a shape of it that the lowering has not met.
+        raise unsupported(f"something in {job.sources.model} ({error!r:.300})") from error
     except BuildError as error:
         raise type(error)(text.with_full_paths(str(error))) from None
 

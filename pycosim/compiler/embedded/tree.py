@@ -163,6 +163,11 @@ class Variable:
     description: str
     place: str
 
+    @property
+    def is_parameter(self) -> bool:
+        """Constants count too."""
+        return self.variability in ("constant", "parameter")
+
 
 @dataclass
 class Model:
@@ -171,6 +176,7 @@ class Model:
     sections: list[Equation | Algorithm]
     initial_sections: list[Equation | Algorithm]
     evaluated: set[str] = field(default_factory=set)  # parameters whose values the front end has used up
+    lost_asserts: list[str] = field(default_factory=list)  # the places of those that it may have dropped
 
 
 def walk(node: object) -> Iterator[object]:

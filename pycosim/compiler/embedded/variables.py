@@ -96,7 +96,7 @@ class Variables:
 
     def _original(self, variable: tree.Variable) -> str | None:
         """If the variable is a parameter in a record that was handed down, the one that it merely repeats."""
-        if not (variable.in_record and _is_parameter(variable) and isinstance(variable.binding, tree.Name)):
+        if not (variable.in_record and variable.is_parameter and isinstance(variable.binding, tree.Name)):
             return None
         source = self.model.variables.get(variable.binding.name)
         (record, _, field), (other, _, same) = (
@@ -129,7 +129,7 @@ class Variables:
             while pending:
                 found |= pending
                 mentioned = self._mentioned([variables[n].binding or variables[n].start for n in pending])
-                pending = {n for n in mentioned - found if _is_parameter(variables[n])}
+                pending = {n for n in mentioned - found if variables[n].is_parameter}
             return found
 
         closures = [closure(name) for name in names]
@@ -172,7 +172,7 @@ class Variables:
     def _role(self, variable: tree.Variable) -> Role:
         if variable.name in self._structural:
             return Role.STRUCTURAL
-        if not _is_parameter(variable):
+        if not variable.is_parameter:
             return Role.INPUT if variable.causality == "input" else Role.UNKNOWN
         mentioned = self._mentioned(variable.binding or variable.start)
         independent = all(self.model.variables[name].variability == "constant" for name in mentioned)
@@ -186,7 +186,7 @@ class Variables:
             return []
         with located(variable.place):
             names = _element_names(variable)
-            has_value = _is_parameter(variable) and (variable.binding is not None or all(variable.fixed))
+            has_value = variable.is_parameter and (variable.binding is not None or all(variable.fixed))
             start = variable.binding if role is Role.INPUT and variable.binding else variable.start
             columns = [
                 names,
@@ -205,13 +205,9 @@ class Variables:
         ]
 
 
-def _is_parameter(variable: tree.Variable) -> bool:
-    return variable.variability in ("constant", "parameter")
-
-
 def _shapes_model(variable: tree.Variable) -> bool:
     """Any parameter but a Real may have decided a size, a subscript or a branch without leaving a trace."""
-    return _is_parameter(variable) and variable.type != "Real"
+    return variable.is_parameter and variable.type != "Real"
 
 
 def _element_names(variable: tree.Variable) -> Value:

@@ -30,6 +30,22 @@ package Language "One model with many constructs, each with an answer known by h
     a.Q_flow + b.Q_flow = 0;
   end Conductor;
 
+  block Side
+    input Real i "Named like a parameter of the model around it";
+    Boolean above, below;
+    Real side;
+  equation
+    above = i > 0;
+    below = i < 0;
+    if below then
+      side = -1;
+    elseif above then
+      side = 1;
+    else
+      side = 0;
+    end if;
+  end Side;
+
   function horner
     input Real x;
     input Real c[:];
@@ -92,8 +108,8 @@ package Language "One model with many constructs, each with an answer known by h
 
   model All
     input Real u(start = 3);
-    input Integer pick(start = 2);
-    input Boolean on(start = true);
+    input Integer pick = 2;
+    input Boolean on = true;
     parameter Level level = Level.high;
     parameter Real A[2, 2] = [2, 1; 1, 3];
     parameter Real i = 7 "Hidden inside the loops";
@@ -101,6 +117,7 @@ package Language "One model with many constructs, each with an answer known by h
 
     Mass masses[2](T(start = {300, 320}, each fixed = true));
     Conductor first(G = 2), second(G = 2) "In series, with no mass between them";
+    Side rising(i = time - 1), falling(i = 1 - time);
     Real chain[6](each start = 0, each fixed = true);
     Real grid[2, 3](each start = 0, each fixed = true);
     Real steady "Starts at rest";

@@ -8,12 +8,18 @@ package Sizing "Parameters of every kind"
     parameter Real threshold = 1;
     final parameter Real margin = 2*threshold;
     parameter Real spare = 0;
+    parameter Real bias = 1;
   end Design;
+
+  connector IntegerInput = input Integer;
 
   model Part
     parameter Design dat;
+    IntegerInput mode(start = 1);
+    Integer doubled;
     Real x[dat.n](each start = dat.tripled, each fixed = true);
-    Real branch;
+    Real branch, side;
+    Boolean positive;
   equation
     der(x) = zeros(dat.n);
     if dat.margin > 1 then
@@ -21,14 +27,25 @@ package Sizing "Parameters of every kind"
     else
       branch = -1;
     end if;
+    positive = dat.bias > 0;
+    if positive then
+      side = 1;
+    else
+      side = -1;
+    end if;
+  algorithm
+    doubled := 2*mode;
   end Part;
 
   model Plant
     parameter Design dat;
+    IntegerInput mode(start = 4);
     Part part(final dat = dat);
-    Part reserve(final dat = dat) if dat.spare > 0;
+    Part reserve(final dat = dat, mode = 1) if dat.spare > 0;
     output Real total = sum(part.x);
     output Real doubled = part.dat.doubled;
     output Real weight = sum(part.dat.weights);
+  equation
+    connect(mode, part.mode);
   end Plant;
 end Sizing;

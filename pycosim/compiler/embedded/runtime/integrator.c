@@ -94,7 +94,7 @@ static bool fail_to_advance(Instance *self, const char *symptom) {
         fabs(self->stages.error[i]) / allowance(self, i) > fabs(self->stages.error[worst]) / allowance(self, worst))
       worst = i;
   if (!checks_hold(self, false)) return false;
-  const char *name = N_STATE && variables[AT_STATE].name ? variables[AT_STATE + worst].name : "time";
+  const char *name = N_STATE > 0 && variables[AT_STATE].name ? variables[AT_STATE + worst].name : "time";
   return fail(self, "The integrator cannot get past time %.10g: %s. Look at the equation for %s, which is %g.",
               self->origin.time, symptom, name, self->origin.states[worst]);
 }
