@@ -48,7 +48,7 @@ class OptimalBaseline(WarmStarted):
 
     def _build(self, hours: int, charge_count: int) -> PlantProblem:
         site = self._site
-        problem, per_hour = PlantProblem(site, hours), site.slots_per_hour
+        problem, per_hour = PlantProblem(site, [1] * hours), site.slots_per_hour
         chiller = problem.chiller
         before = ca.vertcat(problem.parameter("before"), chiller[:-1])
         power = problem.power(chiller)

@@ -19,6 +19,7 @@ It is three times the chiller's lag, which the tank shares, so that the SoC hard
 """
 _GRID = 1000
 _ROOM_BAND_K = 1.5  # how far inside its limits the room starts to override the schedule
+_ROOM_RISE_K = 0.75  # or how far over its usual temperature: the tank may still wait 5 minutes for its mode
 _ROOM_GAIN = 0.4  # shares of the chiller's size for each kelvin
 
 
@@ -35,7 +36,8 @@ class CoolingLimits:
             zip((-discharge).tolist(), charge.tolist(), strict=True)
         )
         band = min(_ROOM_BAND_K, (limits.room_max_c - limits.room_min_c) / 4)
-        self._warm, self._cold = limits.room_max_c - band, limits.room_min_c + band
+        self._warm = min(limits.room_max_c - band, model.room_c + _ROOM_RISE_K)
+        self._cold = limits.room_min_c + band
         self._room_gain = _ROOM_GAIN * model.size_kw
         self._model, self._running_min = model, site.chiller_min_kw
         self.least_kw, self.most_kw = site.chiller_min_kw, model.size_kw

@@ -56,10 +56,14 @@ def charges(horizon: Horizon, limit_kw: float | None = None) -> list[Charge]:
 
 
 class PlantProblem(Problem):
-    """A problem over the chiller's hourly set-points, with the tank and the room behind them."""
+    """A problem over the chiller's set-points, with the tank and the room behind them.
 
-    def __init__(self, site: Site, hours: int, *, large: bool = False) -> None:
+    It has a row for each of `lengths`, in hours. Rows within the case's horizon are single hours.
+    """
+
+    def __init__(self, site: Site, lengths: Sequence[int], *, large: bool = False) -> None:
         super().__init__(large=large)
+        self.lengths, hours = ca.DM(list(lengths)), len(lengths)
         self.site, self.hours, self._large = site, hours, large
         self.chiller = self.variable("chiller", hours)
         self.price = self.parameter("price", hours)
@@ -100,16 +104,9 @@ class PlantProblem(Problem):
         size, tank_hours = model.size_kw, model.tank_kwh / model.size_kw
         near = hours if self._large else min(hours, self.site.case.control.horizon_hours)
         shortage, spill = self.slack("shortage", near), self.slack("spill", hours if self._large else 1)
-        rate = (
-            surplus
-            - spill
-            + (
-                ca.vertcat(shortage, ca.repmat(self.slack("later"), hours - near))
-                if near < hours
-                else shortage
-            )
-        )
-        soc = self._accumulate("soc", (rate - model.tank_loss_kw / size) / tank_hours, 1.0)
+        later = ca.repmat(self.slack("later"), hours - near) if near < hours else ca.SX(0, 1)
+        rate = surplus - spill + ca.vertcat(shortage, later)
+        soc = self._accumulate("soc", self.lengths * (rate - model.tank_loss_kw / size) / tank_hours, 1.0)
         taper = tank_hours * HOUR_S / TAPER_S  # as the trackers slow the tank near its limits
         grid = np.linspace(limits.soc_min, limits.soc_max, 200)
         for name, direction, swing, lines, limit in (
@@ -161,7 +158,7 @@ class PlantProblem(Problem):
         dearest = np.abs(horizon.price).max() + np.abs(horizon.credit).max()
         return floors | {
             "rates": rates,
-            "penalty": 2.0 * rates.sum() + 20.0 * dearest + 100.0,
+            "penalty": 4.0 * rates.sum() + 40.0 * dearest + 100.0,
             "price": horizon.price,
             "load": horizon.load_kw / size,
             "fixed": horizon.curve[0] / size,

@@ -23,11 +23,12 @@ def hindsight(site: Site, free_frequency: bool) -> dict[str, float]:
     case, model, hours = site.case, site.model, site.case.period.hours
     start = Situation(0, model.soc_start, model.room_c)
     horizon = make_horizon(site, start, hours + control.horizon_hours, lowest_frequency=free_frequency)
-    found = joint_charges(horizon)
+    lengths = [1] * horizon.hours
+    found = joint_charges(horizon, lengths)
     blocks = [site_delivery(site, hour) for hour in range(0, horizon.hours, SAMPLE_HOURS)]
     deliveries = [blocks[hour // SAMPLE_HOURS] for hour in range(horizon.hours)]
     rows = [np.flatnonzero(charge.mask).tolist() for charge in found]
-    problem = JointProblem(site, horizon.hours, horizon.hours, rows, large=True)
+    problem = JointProblem(site, lengths, horizon.hours, rows, large=True)
     given = problem.given_joint(horizon, found, deliveries, horizon.load_kw)
     try:
         values = problem.solve(given, problem.bounds(horizon), {"chiller": given["load"]}).values

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -51,11 +52,17 @@ class Horizon:
     def hours(self) -> int:
         return len(self.price)
 
-    def first(self, hours: int) -> Horizon:
-        """The same horizon, cut short."""
-        cut: dict[str, Any] = {"curve": self.curve[:, :hours]}
-        rows = {name: value[:hours] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
-        return replace(self, **{**rows, **cut})
+    def merged(self, lengths: Sequence[int]) -> Horizon:
+        """The horizon with a row for each of `lengths`: the mean over that many hours."""
+        ends = np.cumsum(lengths)[:, None]
+        hours, counts = np.arange(self.hours), np.array(lengths)[:, None]
+        mean = ((hours >= ends - counts) & (hours < ends)) / counts
+        rows: dict[str, Any] = {
+            name: value @ mean.T if name == "curve" else mean @ value
+            for name, value in vars(self).items()
+            if isinstance(value, np.ndarray)
+        }
+        return replace(self, **rows)
 
     def power_kw(self, chiller_kw: Any) -> np.ndarray:
         """The site's steady power in each hour, at these chiller set-points."""

@@ -1,4 +1,4 @@
-"""JOINT's scheduler: it solves the joint problem, and settles the choices that are all or nothing."""
+"""JOINT's scheduler: it poses the joint problem each hour, on what is known then."""
 
 from __future__ import annotations
 
@@ -11,29 +11,22 @@ import numpy as np
 
 from pycosim.control.baseline import fallback
 from pycosim.control.delivery import Delivery
-from pycosim.control.formulation import COST_SCALE, SMALLEST_BID_SHARE, Charge, WarmStarted, set_points
+from pycosim.control.formulation import WarmStarted
 from pycosim.control.horizon import Horizon, make_horizon
+from pycosim.control.joint_decision import Decision
 from pycosim.control.joint_problem import (
     JointProblem,
-    chiller_slope,
     delivery_is_due,
     joint_charges,
     site_delivery,
 )
-from pycosim.control.protocol import HOUR_S, Plan, Situation
+from pycosim.control.protocol import Plan, Situation
 from pycosim.control.site import LOOK_AHEAD_HOURS, Site
-from pycosim.control.solver import Solution, SolveError
+from pycosim.control.solver import SolveError
 
-_OUTLOOK_HOURS = 24  # planned past the horizon, without regulation, to place the demand target
+_OUTLOOK = [2] * 6 + [3] * 4  # rows of so many hours past the horizon, which place the demand target
 _BIDDING_HOURS = 4  # later bids hardly bear on the first hour, and would double the time of a solve
-_UNREST_SHARE = 0.0005  # of the chiller's size: what the plant's own unrest takes of the servers' range
-_TANK_RESERVE = 0.15  # of the chiller's size: a further discharge that later hours must leave room for
-_BID_OVER_DRIFT = 0.15  # a smaller bid would drown in the moves that cancel the workload's drift
-_DRIFT_ERRORS = 1.5  # standard deviations of the workload's forecast that a bid leaves room for
-_PEAK_ERRORS = 0.3  # and that the demand target leaves room for
-_UNKNOWN_SIGNAL = 0.6  # room left under the target for the signal's mean; the guard takes care of more
-_CHARGING_RESERVE = 0.2
-_FINE_SLOT_S = 300
+_CHARGING_RESERVE = 0.2  # the share of the later hours' charging that a plan does not count on
 
 
 class Joint(WarmStarted):
@@ -42,31 +35,32 @@ class Joint(WarmStarted):
     def __init__(self, site: Site) -> None:
         super().__init__()
         self._site, control = site, site.case.control
-        self._hours = min(control.horizon_hours + _OUTLOOK_HOURS, LOOK_AHEAD_HOURS)
-        self._problem = cache(
-            lambda count: JointProblem(
-                site, self._hours, min(control.horizon_hours, _BIDDING_HOURS), [None] * count
-            )
-        )
+        bidding, spare = min(control.horizon_hours, _BIDDING_HOURS), LOOK_AHEAD_HOURS - control.horizon_hours
+        self._lengths = [1] * control.horizon_hours + _OUTLOOK[
+            : np.count_nonzero(np.cumsum(_OUTLOOK) <= spare)
+        ]
+        self._problem = cache(lambda count: JointProblem(site, self._lengths, bidding, [None] * count))
         self._delivery: Delivery | None = None
 
     def plan(self, situation: Situation) -> Plan:
         site = self._site
         if self._delivery is None or delivery_is_due(site, situation.hour):
             self._delivery = site_delivery(site, situation.hour)
-        horizon = make_horizon(
-            site, situation, self._hours, lowest_frequency=site.case.control.free_frequency
-        )
-        horizon = _derated(horizon)
-        found = joint_charges(horizon)
+        free = site.case.control.free_frequency
+        hourly = make_horizon(site, situation, sum(self._lengths), lowest_frequency=free)
+        horizon, found = _derated(hourly).merged(self._lengths), joint_charges(hourly, self._lengths)
         start, self.start = self.start, {}
-        decision = _Decision(self._problem(len(found)), horizon, found, self._delivery, start)
+        decision = Decision(self._problem(len(found)), horizon, found, self._delivery, start)
         try:
-            solution = decision.best()
+            solution = decision.without_bid()
         except SolveError as error:
             return fallback(site, situation, error)
+        try:
+            solution, status = decision.best(solution), "ok"
+        except SolveError as error:
+            status = f"failed: {error}"
         self.start = solution.shifted()
-        return decision.plan(solution)
+        return decision.plan(solution, status)
 
     def state(self) -> dict[str, Any]:
         return super().state() | {"delivery": self._delivery and asdict(self._delivery)}
@@ -83,126 +77,3 @@ def _derated(horizon: Horizon) -> Horizon:
     )
     spare_kw[0] = 0.0
     return replace(horizon, available_kw=horizon.available_kw - _CHARGING_RESERVE * spare_kw)
-
-
-class _Decision:
-    """The solves of one hour."""
-
-    def __init__(
-        self,
-        problem: JointProblem,
-        horizon: Horizon,
-        found: list[Charge],
-        delivery: Delivery,
-        start: Mapping[str, Any],
-    ) -> None:
-        self._problem, self._horizon, self._found, self._delivery = problem, horizon, found, delivery
-        self._site, self._size = horizon.site, horizon.site.model.size_kw
-        self._start = start or {"chiller": horizon.load_kw / self._size}
-        self._iterations = 0
-        self._given = self._parameters(self._start["chiller"])
-
-    def best(self) -> Solution:
-        best = self._worth_stopping(self._solve(0.0, 0.0))
-        if self._horizon.credit[0] <= 0:
-            return best
-        self._start, self._given = best.values, self._given | self._margins(best.values["chiller"])
-        smallest = max(SMALLEST_BID_SHARE, _BID_OVER_DRIFT * self._given["drift"]) * self._size
-        if step := self._site.case.market.offer_step_kw:
-            smallest = np.ceil(smallest / step) * step
-        offers = [self._solve(smallest, np.inf)]
-        relaxed = offers[0].values["bid"][0] * self._size
-        if step and offers[0].cost < best.cost and relaxed - self._site.case.market.offer(relaxed) > 1e-3:
-            below = float(self._site.case.market.offer(relaxed))
-            offers = [self._solve(bid_kw, bid_kw) for bid_kw in (below, below + step)]
-        deliverable = [offer for offer in offers if offer.values["undeliverable"][0] < 1e-6]
-        return min([best, *deliverable], key=lambda solution: solution.cost)
-
-    def plan(self, solution: Solution) -> Plan:
-        site, horizon, values, size = self._site, self._horizon, solution.values, self._size
-        chiller_kw = float(set_points(site, values["chiller"])[0])
-        bid_kw, lift_kw, up_kw, down_kw = (
-            float(values[name][0]) * size for name in ("bid", "lift", "range_up", "range_down")
-        )
-        frequency, margin = float(horizon.frequency[0]), None
-        if site.case.control.free_frequency:
-            lifted = site.servers.frequency_for(
-                horizon.it_kw[0] + lift_kw, horizon.workload[0], horizon.servers[0]
-            )
-            margin = max(min(lifted, 1.0) - frequency, 0.0) if lift_kw > 0 else 0.0
-            frequency += margin
-        slope = self._given["slope"][0]
-        return Plan(
-            baseline_kw=float(
-                horizon.power_kw(np.float64(chiller_kw))[0] + lift_kw * self._given["heat_slope"][0]
-            ),
-            chiller_kw=chiller_kw,
-            bid_kw=bid_kw,
-            chiller_range_kw=max(up_kw, down_kw),
-            frequency=frequency,
-            frequency_margin=margin,
-            servers=float(horizon.servers[0]),
-            up_kw=max(float(horizon.server_up_kw[0] - lift_kw + up_kw * slope), bid_kw),
-            down_kw=max(float(horizon.server_down_kw[0] + lift_kw + down_kw * slope), bid_kw),
-            demand_targets_kw={
-                charge.key: float(charge.floor_kw + excess * size)
-                for charge, excess in zip(self._found, values["excess"], strict=True)
-            },
-            status="ok",
-            iterations=self._iterations,
-        )
-
-    def _parameters(self, chiller_shares: Any) -> dict[str, Any]:
-        site, horizon, bidding = self._site, self._horizon, self._problem.bidding
-        given = self._problem.given_joint(
-            horizon, self._found, [self._delivery] * bidding, np.asarray(chiller_shares) * self._size
-        )
-        given["error"] = _PEAK_ERRORS * horizon.error_kw / self._size
-        given["reserve"] = _TANK_RESERVE * (np.arange(horizon.hours) > 0)
-        if site.case.control.forecast != "perfect":
-            return given | {"highest_signal": _UNKNOWN_SIGNAL}
-        # The guard acts on the running mean, so the bid about to bind leaves room for its highest point.
-        hour = horizon.situation.hour
-        edges = hour * HOUR_S + np.arange(0, HOUR_S + 1, _FINE_SLOT_S)
-        signal = site.forecaster.outlook(hour - 1, edges).signal_mean.reshape(site.slots_per_hour, -1)
-        running = signal.cumsum(axis=1).max() / signal.shape[1]
-        return given | {"highest_signal": np.r_[max(running, 0.0), given["highest_signal"][1:bidding]]}
-
-    def _margins(self, chiller_shares: np.ndarray) -> dict[str, Any]:
-        """What a bid in the first hour must leave for the workload's ramp and for the forecast's error."""
-        horizon = self._horizon
-        ramp_kw = np.abs(np.diff(horizon.load_kw[:2])).max() / 2
-        slots = horizon.slot_excess_kw[0]
-        if len(slots) > 1:
-            ramp_kw = np.abs(slots).max() * len(slots) / (len(slots) - 1)
-        floor = np.full(self._problem.bidding, self._given["floor"])
-        floor[0] = self._site.chiller_min_kw / self._size
-        drift_kw = ramp_kw + _DRIFT_ERRORS * horizon.error_kw[0]
-        slope = np.r_[chiller_slope(horizon, chiller_shares * self._size)[0], self._given["slope"][1:]]
-        return {"unrest": _UNREST_SHARE, "drift": drift_kw / self._size, "floor": floor, "slope": slope}
-
-    def _solve(self, least_bid_kw: float, most_bid_kw: float, running_hours: int = 0) -> Solution:
-        problem = self._problem
-        least, most = np.zeros(problem.bidding), np.full(problem.bidding, np.inf)
-        least[0], most[0] = least_bid_kw / self._size, most_bid_kw / self._size
-        bounds = problem.bounds(self._horizon) | {"bid": (least, most)}
-        if running_hours:
-            floor = np.where(
-                np.arange(problem.hours) < running_hours, self._site.chiller_min_kw / self._size, 0.0
-            )
-            bounds["chiller"] = (floor, bounds["chiller"][1])
-        solution = problem.solve(self._given, bounds, self._start)
-        self._iterations += solution.iterations
-        return solution
-
-    def _worth_stopping(self, solution: Solution) -> Solution:
-        """Keep a running chiller on if the planned stop saves less than a start is priced at."""
-        site, horizon = self._site, self._horizon
-        stopped = set_points(site, solution.values["chiller"]) == 0
-        if not (stopped[0] and horizon.chiller_before_kw > 0 and site.case.control.chiller_start_cost):
-            return solution
-        hours = int(np.argmin(np.r_[stopped, False]))
-        running = self._solve(0.0, 0.0, hours)
-        saved = (running.cost - solution.cost) / COST_SCALE * self._size / 1e3
-        saved += site.model.stopped_kw * horizon.price[:hours].sum() / 1e3
-        return solution if saved > site.case.control.chiller_start_cost else running

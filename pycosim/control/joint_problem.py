@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -44,10 +45,11 @@ def site_delivery(site: Site, hour: int) -> Delivery:
     )
 
 
-def joint_charges(horizon: Horizon) -> list[Charge]:
-    """The demand charges by the hour, with those past the period's end set apart.
+def joint_charges(horizon: Horizon, lengths: Sequence[int]) -> list[Charge]:
+    """The demand charges of an hourly horizon on rows of these `lengths`.
 
-    No floor lies under what the site draws with its chiller at the lowest set-point.
+    What falls past the period's end is a charge apart. No floor lies under what the site draws with its
+    chiller at the lowest set-point.
     """
     site = horizon.site
     inside = horizon.situation.hour + np.arange(horizon.hours) < site.case.period.hours
@@ -59,7 +61,8 @@ def joint_charges(horizon: Horizon) -> list[Charge]:
         after = replace(charge, key=f"{charge.key}, after the period", rate=charge.rate * _AFTER_PERIOD)
         for part, hours in ((charge, inside), (after, ~inside)):
             if (mask := charge.mask.any(axis=1) & hours).any():
-                found.append(replace(part, mask=mask, floor_kw=max(part.floor_kw, least_kw[mask].max())))
+                rows = np.logical_or.reduceat(mask, np.cumsum(lengths) - lengths)
+                found.append(replace(part, mask=rows, floor_kw=max(part.floor_kw, least_kw[mask].max())))
     return found
 
 
@@ -69,16 +72,17 @@ def chiller_slope(horizon: Horizon, chiller_kw: np.ndarray) -> np.ndarray:
 
 
 class JointProblem(PlantProblem):
-    """Energy and demand over all `hours`, regulation in the first `bidding`, and the cold that is left.
+    """Energy and demand over all rows, regulation in the first `bidding`, and the cold that is left.
 
     Where frequency is free, the horizon has the servers at f_min, and `lift` raises their power to give a
     bid some range downward.
     """
 
     def __init__(
-        self, site: Site, hours: int, bidding: int, charge_rows: list[Any], *, large: bool = False
+        self, site: Site, lengths: Sequence[int], bidding: int, charge_rows: list[Any], *, large: bool = False
     ) -> None:
-        super().__init__(site, hours, large=large)
+        super().__init__(site, lengths, large=large)
+        hours = self.hours
         self.bidding, control, chiller = bidding, site.case.control, self.chiller
         self._bid, lift, waste = (self.amount(name, bidding) for name in ("bid", "lift", "waste"))
         self._slope, near, bid = self.parameter("slope", bidding), chiller[:bidding], self._bid
@@ -103,7 +107,7 @@ class JointProblem(PlantProblem):
         surplus = chiller - self.load - heat + padded((signal - waste) / self._slope - waste)
         soc = self.balance(surplus, padded(fall) + self.parameter("reserve", hours), padded(rise))
         moves = chiller - ca.vertcat(self.parameter("before"), chiller[:-1])
-        self.pay(self.price * (power + padded(signal)) + _SMOOTHING * moves**2)
+        self.pay(self.lengths * self.price * (power + padded(signal)) + _SMOOTHING * moves**2)
         self.pay(-self.parameter("credit", bidding) * bid)
         self.pay(-self.parameter("tank_value") * soc[-1])
         if control.chiller_travel_cost:
@@ -175,7 +179,7 @@ class JointProblem(PlantProblem):
             "highest_signal": np.maximum(horizon.slot_signal.max(axis=1), 0.0)[near],
             "credit": paid * horizon.credit[near],
             "range_cost": _RANGE_COST + control.chiller_travel_cost * deliveries[0].travel / 2,
-            "tank_value": max(cold_price[-24:].mean(), 0.0) * model.tank_kwh / size,
+            "tank_value": max(cold_price[-12:].mean(), 0.0) * model.tank_kwh / size,
             "before": horizon.chiller_before_kw / size,
         }
 

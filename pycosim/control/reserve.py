@@ -98,7 +98,7 @@ class Reserve(WarmStarted):
 
     def _build(self, hours: int, charge_count: int) -> PlantProblem:
         site = self._site
-        problem, per_hour, cop = PlantProblem(site, hours), site.slots_per_hour, site.model.cop
+        problem, per_hour, cop = PlantProblem(site, [1] * hours), site.slots_per_hour, site.model.cop
         chiller, servers, swing = (
             problem.chiller,
             problem.amount("servers", hours),

@@ -46,7 +46,7 @@ class StoragePriority:
                 wanted = max(min(far.load_kw[hour] + needed_kwh, fastest[hour]), far.load_kw[hour])
             set_points[hour] = far.feasible_kw(wanted, hour, soc)
             soc = far.soc_after(set_points[hour], hour, soc)
-        return far.first(hours), set_points, 0
+        return far.merged([1] * hours), set_points, 0
 
 
 def _next_run(on_peak: np.ndarray, hour: int) -> slice:

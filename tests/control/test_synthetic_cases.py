@@ -24,7 +24,9 @@ def settings(seed):
 
 @pytest.mark.parametrize("forecast", ["perfect", "causal"])
 @pytest.mark.parametrize("seed", range(20))
-def test_joint_is_never_dearer_than_storage_priority(make_site, simulate, assert_within_limits, seed, forecast):
+def test_joint_is_never_dearer_than_storage_priority(
+    make_site, simulate, assert_within_limits, seed, forecast
+):
     site = make_site(settings(seed) | {"control.forecast": forecast})
     base, joint = simulate(site, "BL"), simulate(site, "JOINT")
     assert_within_limits(base)
