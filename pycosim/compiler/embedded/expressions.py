@@ -95,7 +95,6 @@ class Scope:
         if self.depth > MAX_CALL_DEPTH:
             raise tree.unsupported(f"the recursion of {node.function}", node.place)
         given = {local.name: value for local, value in zip(function.inputs, arguments, strict=False)}
-        given |= {name: self.value(argument) for name, argument in node.named}
         return call_function(function, replace(self, names=given, events=False, depth=self.depth + 1))
 
     def _lookup(self, name: str) -> Value:

@@ -24,7 +24,6 @@ _OPERATORS = {
     "Minus": "negate", "DotMinus": "negate", "Not": "not",
     "Array": "{}", "Horizontal": "[,]", "Vertical": "[;]",
 }  # fmt: skip
-_NAMED_ARGUMENT = "__rumoca_named_arg__."
 _WARNING_LEVEL = tree.Literal(1)
 
 
@@ -296,10 +295,8 @@ class _Reader:
         raise unsupported(f"an expression of the kind {kind}", place)
 
     def call(self, function: str, nodes: list[Node], place: str) -> tree.Call:
-        arguments = [self.expression(node) for node in nodes]
-        named = [a for a in arguments if isinstance(a, tree.Call) and a.function.startswith(_NAMED_ARGUMENT)]
-        keywords = tuple((a.function.removeprefix(_NAMED_ARGUMENT), a.arguments[0]) for a in named)
-        return tree.Call(function, tuple(a for a in arguments if a not in named), keywords, place)
+        """rumoca has put named arguments in order, and filled in the defaults."""
+        return tree.Call(function, tuple(map(self.expression, nodes)), place)
 
 
 def _tag(node: Node | str) -> tuple[str, Any]:

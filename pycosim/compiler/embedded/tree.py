@@ -31,7 +31,6 @@ class Apply:
 class Call:
     function: str
     arguments: tuple[Expression, ...]
-    named: tuple[tuple[str, Expression], ...]
     place: str
 
 
