@@ -127,8 +127,11 @@ def _fit_power(points: list[Sample], size: float) -> tuple[tuple[float, ...], fl
     """Least squares on the cooling that was delivered, which holds even where a set-point was not met."""
     data = columns(points)
     features = power_features(data.chiller_kw / size, data.it_kw / size)
-    coefficients = np.linalg.lstsq(features, data.cooling_power_kw, rcond=1e-6)[0]
-    return tuple(coefficients), float(np.std(features @ coefficients - data.cooling_power_kw))
+    # A small tank runs out in some experiments; the hot or cold room that follows is no state to plan on.
+    weight = np.where(np.abs(data.room_c - np.median(data.room_c)) < 0.7, 1.0, 0.03)
+    coefficients = np.linalg.lstsq(features * weight[:, None], data.cooling_power_kw * weight, rcond=1e-7)[0]
+    errors = features @ coefficients - data.cooling_power_kw
+    return tuple(coefficients), float(np.sqrt(np.average(errors**2, weights=weight**2)))
 
 
 def _other_heat(idle: Any) -> float:
@@ -174,8 +177,8 @@ def _tank_cycle(benches: Benches, size: float) -> dict[str, Any]:
         "tank_kwh": tank_kwh,
         "soc_start": soc_start,
         "tank_loss_kw": max(float(resting[0] - resting[-1]), 0.0) * tank_kwh / 2,
-        "charge_limits": _limit_lines(1.0 - charge.soc, charge.tank_kw, size, flip=True),
-        "discharge_limits": _limit_lines(discharge.soc, -discharge.tank_kw, size, flip=False),
+        "charge_limits": _limit_lines(charge, +1, size, size),
+        "discharge_limits": _limit_lines(discharge, -1, 0.05 * size, size),
     }
 
 
@@ -191,21 +194,23 @@ def _until_still(plant: Bench, chiller_kw: float, direction: int) -> list[Sample
     return samples
 
 
-def _limit_lines(left: np.ndarray, rate: np.ndarray, size: float, *, flip: bool) -> tuple[Line, ...]:
-    """Two lines over the SoC that follow the fall of the tank's rate as what is `left` to move runs out.
+def _limit_lines(run: Any, direction: int, chiller_kw: float, size: float) -> tuple[Line, ...]:
+    """Lines over the SoC that bound the tank's rate: two that follow its fall towards the end of a `run`.
 
-    Before the fall, the load set the rate and not the tank, so the first line is left to rise beyond it.
+    A level line is added only if the tank, and not the chiller or the load, set the rate before that.
     """
+    left, rate = (1.0 - run.soc if direction > 0 else run.soc), direction * run.tank_kw
+    offered = direction * (min(chiller_kw, run.chiller_kw.max()) - run.it_kw[-1] - run.fan_kw[-1])
+    lines = [(float(rate.max()), 0.0)] if rate.max() < 0.9 * offered else []
     falling = slice(int(np.flatnonzero(rate >= 0.9 * rate.max())[-1]), None)
     left, rate = left[falling], rate[falling]
     middle = int(np.argmin(np.abs(rate - (rate[0] + rate[-1]) / 2)))
-    lines = []
     for high, low in ((0, middle), (middle, len(rate) - 1)):
         if left[high] - left[low] > 1e-4 and rate[high] > rate[low]:
             slope = float((rate[high] - rate[low]) / (left[high] - left[low]))
             lines.append((float(rate[low] - slope * left[low]), slope))
     lines = lines or [(size, 0.0)]
-    return tuple((a + b, -b) if flip else (a, b) for a, b in lines)
+    return tuple((a + b, -b) if direction > 0 else (a, b) for a, b in lines)
 
 
 def _room_response(benches: Benches, size: float) -> dict[str, Any]:
