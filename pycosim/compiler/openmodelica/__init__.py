@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import re
+import shutil
+from dataclasses import replace
 from pathlib import Path
 
 from pycosim.compiler.backend import Job
 from pycosim.compiler.openmodelica import installation, messages, modifiers, toolchain
 from pycosim.compiler.openmodelica.session import quote, run
 from pycosim.compiler.sources import Sources
+from pycosim.errors import BuildError
 
 _WRAPPER = "Modified"
+_UNSAFE = re.compile(
+    r'["\\$`;?%\x00-\x1f\ud800-\udfff]'
+)  # omc pastes paths into C and shell code as they are
 
 
 def versions(sources: Sources) -> dict[str, str]:
@@ -21,16 +28,24 @@ def versions(sources: Sources) -> dict[str, str]:
 def compile_fmu(job: Job, folder: Path) -> Path:
     """Export the job's model into an empty folder."""
     sources = job.sources
+    folder = folder.resolve()
     installation.check_build_tools()
+    if _UNSAFE.search(folder.as_posix()):
+        raise BuildError(
+            f"OpenModelica cannot work in {folder.parent}. Set TMPDIR to a folder with a plainer name."
+        )
     files = [library.file for library in installation.libraries(sources)]
     files += [installation.top_file(package) for package in reversed(sources.packages)]
-    load = [f"ok := loadFile({quote(file.as_posix())}, uses=false)" for file in files]
+    loaded = {file: _under_safe_path(file, folder / f"library{place}") for place, file in enumerate(files)}
+    load = [f"ok := loadFile({quote(file.as_posix())}, uses=false)" for file in loaded.values()]
+    variables = toolchain.environment(installation.omc_version(sources), folder)
 
     def attempt(*steps: str) -> None:
-        outcome = run(
-            [*load, *steps], folder, toolchain.environment(installation.omc_version(sources), folder)
-        )
-        messages.report(outcome, job, wrapper=_WRAPPER)
+        outcome = run([*load, *steps], folder, variables)
+        text = outcome.messages
+        for original, copy in loaded.items():
+            text = text.replace(f"{copy.parent.as_posix()}/", f"{original.parent.as_posix()}/")
+        messages.report(replace(outcome, messages=text), job, wrapper=_WRAPPER)
 
     def flatten(modification: str) -> str:
         attempt(
@@ -49,6 +64,17 @@ def compile_fmu(job: Job, folder: Path) -> Path:
         f'fmu := buildModelFMU({model}, "2.0", "me_cs", {quote(identifier)}); ok := regularFileExists(fmu)',
     )
     return folder / f"{identifier}.fmu"
+
+
+def _under_safe_path(file: Path, spare: Path) -> Path:
+    """A package's top file; or, if omc would take a part of its path for code, that of a copy in `spare`."""
+    if not _UNSAFE.search(file.resolve().as_posix()):
+        return file
+    spare.mkdir()
+    if file.name != "package.mo":
+        return Path(shutil.copyfile(file, spare / file.name))
+    name = file.parent.name.partition(" ")[0]
+    return Path(shutil.copytree(file.parent, spare / name, ignore=shutil.ignore_patterns(".*")), file.name)
 
 
 def _define(model: str, modification: str) -> str:

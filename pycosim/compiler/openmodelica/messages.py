@@ -15,6 +15,7 @@ _START = re.compile(
     r"(?P<level>Error|Warning|Notification|Internal error): ",
     re.MULTILINE,
 )
+_PROGRESS = re.compile(r"\[ *\d+%\] |-- ")  # CMake's
 _MOST_LINES = 30
 
 logger = logging.getLogger(__name__)
@@ -31,7 +32,7 @@ class Message:
     text: str
 
     def __str__(self) -> str:
-        lines = self.text.splitlines()
+        lines = [line for line in self.text.splitlines() if not _PROGRESS.match(line)]
         if len(lines) > _MOST_LINES:  # the log of a C build has its errors at the end
             lines = [*lines[:5], "…", *lines[6 - _MOST_LINES :]]
         place = f"{self.file}:{self.line}:{self.column}: " if self.file else ""

@@ -38,7 +38,7 @@ def quote(text: str) -> str:
 
 
 def run(steps: Sequence[str], folder: Path, variables: Mapping[str, str]) -> Outcome:
-    """Run steps in a new omc that works in `folder`. Each is statements that set `ok`; a false one is the last.
+    """Run steps in a new omc that works in `folder`. Each sets `ok`, and the first false one is the last.
 
     A call must stand alone in its assignment: inside another call, omc makes it twice and drops its messages.
     """
@@ -118,7 +118,7 @@ def _omc(
     """A running omc. It ends with the block, and so do the C compilers that it started."""
     with (folder / _OUTPUT).open("wb") as output:
         process = subprocess.Popen(
-            [str(omc_path()), "--locale=C", *arguments],
+            [str(omc_path()), "--locale=C", f"--numProcs={os.cpu_count() or 1}", *arguments],
             cwd=folder,
             env=environment,
             stdin=subprocess.DEVNULL,
