@@ -30,8 +30,8 @@ class CoolingLimits:
         model, limits = site.model, site.case.limits
         soc = (np.arange(_GRID + 1) + 0.5) / _GRID
         taper = model.tank_kwh * HOUR_S / TAPER_S
-        charge = np.clip((limits.soc_max - soc) * taper, 0.0, lowest(model.charge_limits, soc))
-        discharge = np.clip((soc - limits.soc_min) * taper, 0.0, lowest(model.discharge_limits, soc))
+        charge = np.clip((site.soc_max - soc) * taper, 0.0, lowest(model.charge_limits, soc))
+        discharge = np.clip((soc - site.soc_min) * taper, 0.0, lowest(model.discharge_limits, soc))
         self._rates: list[tuple[float, float]] = list(
             zip((-discharge).tolist(), charge.tolist(), strict=True)
         )

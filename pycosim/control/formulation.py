@@ -108,10 +108,10 @@ class PlantProblem(Problem):
         rate = surplus - spill + ca.vertcat(shortage, later)
         soc = self._accumulate("soc", self.lengths * (rate - model.tank_loss_kw / size) / tank_hours, 1.0)
         taper = tank_hours * HOUR_S / TAPER_S  # as the trackers slow the tank near its limits
-        grid = np.linspace(limits.soc_min, limits.soc_max, 200)
+        grid = np.linspace(self.site.soc_min, self.site.soc_max, 200)
         for name, direction, swing, lines, limit in (
-            ("under", -1, fall, model.discharge_limits, limits.soc_min),
-            ("over", +1, rise, model.charge_limits, limits.soc_max),
+            ("under", -1, fall, model.discharge_limits, self.site.soc_min),
+            ("over", +1, rise, model.charge_limits, self.site.soc_max),
         ):
             left = direction * (limit - soc) + (self.slack(name) - swing * _SWING_HOURS) / tank_hours
             self.require(direction * rate + swing, taper * left)

@@ -77,9 +77,9 @@ class Horizon:
 
     def feasible_kw(self, chiller_kw: float, hour: int, soc: float) -> float:
         """The nearest mean set-point that the chiller can hold and the tank can balance for an hour."""
-        model, limits, load = self.site.model, self.site.case.limits, self.load_kw[hour]
-        room_kw = min((limits.soc_max - soc) * model.tank_kwh, lowest(model.charge_limits, soc))
-        stock_kw = min((soc - limits.soc_min) * model.tank_kwh, lowest(model.discharge_limits, soc))
+        model, load = self.site.model, self.load_kw[hour]
+        room_kw = min((self.site.soc_max - soc) * model.tank_kwh, lowest(model.charge_limits, soc))
+        stock_kw = min((soc - self.site.soc_min) * model.tank_kwh, lowest(model.discharge_limits, soc))
         balanced = min(max(chiller_kw, load - max(stock_kw, 0.0)), load + max(room_kw, 0.0))
         if self.site.chiller_may_stop and balanced < self.site.chiller_min_kw:
             return 0.0
@@ -142,7 +142,7 @@ def make_horizon(site: Site, situation: Situation, hours: int, *, lowest_frequen
         server_kw = float(servers.power(workload[0], active[0], running.frequency or frequency[0, -2]))
         rate = before + running.chiller_range_kw * _sustained_share(running, model.cop) * signal[0].mean()
         rate -= model.load_kw(server_kw) + model.tank_loss_kw
-        low, high = min(soc, case.limits.soc_min), max(soc, case.limits.soc_max)
+        low, high = min(soc, site.soc_min), max(soc, site.soc_max)
         soc = float(min(max(soc + rate / model.tank_kwh, low), high))
 
     rest = slice(count - hours, None)

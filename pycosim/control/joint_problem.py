@@ -117,7 +117,7 @@ class JointProblem(PlantProblem):
             self.pay(control.chiller_travel_cost * travel)
         highest = padded(self.parameter("highest_signal", bidding) * bid)
         # Under a falling load, the tank may run out in an hour's first interval and refill in the rest.
-        stock = ca.vertcat(self.parameter("soc_start"), soc[:-1]) - site.case.limits.soc_min
+        stock = ca.vertcat(self.parameter("soc_start"), soc[:-1]) - site.soc_min
         stock_hours = (
             (1.0 / site.slots_per_hour + TAPER_S / HOUR_S) * site.model.size_kw / site.model.tank_kwh
         )

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 LOOK_AHEAD_HOURS = 46
 """The most hours that a plan may cover."""
+_SOC_MARGIN = 0.002
 _PLAN_NUMBERS = (
     "baseline_kw",
     "chiller_kw",
@@ -49,6 +50,8 @@ class Site:
         starts = case.period.start_epoch + slots * (HOUR_S // self.slots_per_hour)
         self.demand_terms: list[DemandTerm] = case.tariff.demand_terms(starts, case.period.timezone)
         self.price_adders = case.tariff.energy_rate(np.zeros(len(starts)), starts, case.period.timezone)
+        self.soc_min, self.soc_max = case.limits.soc_min + _SOC_MARGIN, case.limits.soc_max - _SOC_MARGIN
+        """The range that the controllers use: just inside the limits, for the tank's lag and losses."""
         self.chiller_may_stop = case.limits.chiller_min_share == 0
         self.chiller_min_kw = max(case.limits.chiller_min_share, STOPPED_SHARE) * model.size_kw
         """The lowest set-point of a running chiller."""

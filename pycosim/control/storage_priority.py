@@ -32,14 +32,14 @@ class StoragePriority:
         """The horizon, the rule's set-points for its first `hours`, and no solver iterations."""
         far = self._site.horizon(situation, LOOK_AHEAD_HOURS)
         on_peak = self._on_peak[situation.hour : situation.hour + far.hours]
-        model, limits = self._site.model, self._site.case.limits
+        model = self._site.model
         fastest = far.available_kw
         if self._limit_kw is not None:
             fastest = far.chiller_for(self._limit_kw - far.slot_excess_kw.max(axis=1))
         soc, set_points = far.soc, np.empty(hours)
         for hour in range(hours):
             peak = _next_run(on_peak, hour)
-            needed_kwh = far.load_kw[peak].sum() - (soc - limits.soc_min) * model.tank_kwh
+            needed_kwh = far.load_kw[peak].sum() - (soc - self._site.soc_min) * model.tank_kwh
             if on_peak[hour]:
                 wanted = needed_kwh / (peak.stop - peak.start)
             else:

@@ -21,15 +21,19 @@ TANK_KWH = 28_550 / 3.6
 
 def test_storage_priority_spreads_the_tank_over_the_on_peak_hours(make_site):
     rule = StoragePriority(make_site(**FLAT))
-    assert rule.plan(Situation(11, 0.95, 25)).chiller_kw == pytest.approx(LOAD_KW - 0.9 * TANK_KWH / 8, abs=5)
-    assert rule.plan(Situation(17, 0.15, 25)).chiller_kw == pytest.approx(LOAD_KW - 0.1 * TANK_KWH / 2, abs=5)
+    assert rule.plan(Situation(11, 0.95, 25)).chiller_kw == pytest.approx(
+        LOAD_KW - 0.898 * TANK_KWH / 8, abs=5
+    )
+    assert rule.plan(Situation(17, 0.15, 25)).chiller_kw == pytest.approx(
+        LOAD_KW - 0.098 * TANK_KWH / 2, abs=5
+    )
     assert rule.plan(Situation(19, 0.05, 25)).chiller_kw > 1800
     assert rule.plan(Situation(9, 0.95, 25)).chiller_kw == pytest.approx(LOAD_KW, abs=5)
 
 
 def test_storage_priority_stores_no_more_than_the_next_peak_needs(make_site):
     rule = StoragePriority(make_site({"control.on_peak_end": 13}, **FLAT))
-    assert rule.plan(Situation(5, 0.05 + 2 * LOAD_KW / TANK_KWH, 25)).chiller_kw == pytest.approx(
+    assert rule.plan(Situation(5, 0.052 + 2 * LOAD_KW / TANK_KWH, 25)).chiller_kw == pytest.approx(
         LOAD_KW, abs=10
     )
 
