@@ -39,7 +39,8 @@ model ChillerPlant "Chiller, cooling tower, primary pump and condenser pump"
     annotation (Placement(transformation(extent={{-16,-26},{16,6}})));
   Buildings.Fluid.HeatExchangers.CoolingTowers.YorkCalc tow(
     redeclare package Medium = Media.Water,
-    allowFlowReversal=false,
+    allowFlowReversal=true,
+    FRWat(max=2),
     m_flow_nominal=dat.mCW_flow_nominal,
     dp_nominal=dat.dpCon_nominal/2,
     tau=dat.tauCon,
@@ -109,7 +110,8 @@ equation
     Documentation(info="<html>
 <p>
 Return water enters at <code>port_a</code>, and leaves chilled at <code>port_b</code>. The chiller's curves are those of
-the design record. The tower follows the York correlation through the record's design point.
+the design record. The tower follows the York correlation through the record's design point. It must
+allow flow reversal: without it, <code>YorkCalc</code> takes its range from the water downstream of it.
 </p>
 </html>"));
 end ChillerPlant;
