@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import logging
+import re
 import shutil
 import tempfile
 import zipfile
 from pathlib import Path
 
 import fmpy
-from fmpy.model_description import ModelDescription, SourceFileSet
+from fmpy.model_description import ModelDescription, PreProcessorDefinition, SourceFileSet
 
 from pycosim.errors import BuildError, InputError
 from pycosim.files import atomic, cache_dir, file_hash
@@ -17,6 +18,10 @@ from pycosim.plant import archive
 
 # In source form the functions' names start with the model's; a shared library must export the bare names.
 _BARE_NAMES = ("DISABLE_PREFIX", "FMI2_OVERRIDE_FUNCTION_PREFIX", "FMI3_OVERRIDE_FUNCTION_PREFIX")
+_OPENMODELICA_MACROS = ("OMC_MINIMAL_RUNTIME", "OMC_FMI_RUNTIME", "CMINPACK_NO_DLL")
+_OPENMODELICA_SOURCE = re.compile(
+    r"sources/([^/]+|math-support/pivot|(external_solvers|gc|meta|simulation|util)/(?!.*(cvode|sundials)).+)\.c"
+)
 
 logger = logging.getLogger(__name__)
 
@@ -50,10 +55,19 @@ def _file_sets(description: ModelDescription, files: list[str]) -> list[SourceFi
     identifier = archive.interface(description).modelIdentifier
     if not any(name.startswith("sources/") for name in files):
         return []
+    if (description.generationTool or "").startswith("OpenModelica"):
+        return _openmodelica_file_sets(files)
     for configuration in description.buildConfigurations:
         if configuration.modelIdentifier == identifier:
             return list(configuration.sourceFileSets)
     return [SourceFileSet(sourceFiles=["all.c"])] if "sources/all.c" in files else []
+
+
+def _openmodelica_file_sets(files: list[str]) -> list[SourceFileSet]:
+    """OpenModelica's own list leaves out the parts of long files, and the macros that its runtime needs."""
+    sources = [name.removeprefix("sources/") for name in files if _OPENMODELICA_SOURCE.fullmatch(name)]
+    macros = [PreProcessorDefinition(name) for name in _OPENMODELICA_MACROS]
+    return [SourceFileSet(sourceFiles=sources, preprocessorDefinitions=macros)] if sources else []
 
 
 def _compile(fmu: Path, file_sets: list[SourceFileSet]) -> bytes:
@@ -62,6 +76,8 @@ def _compile(fmu: Path, file_sets: list[SourceFileSet]) -> bytes:
     with tempfile.TemporaryDirectory(prefix="pycosim-") as scratch:
         root = Path(scratch).resolve()
         archive.unpack(fmu, root)
+        if any(b"cvode" in flags.read_bytes() for flags in root.glob("resources/*_flags.json")):
+            raise BuildError("They need the SUNDIALS library. Have OpenModelica export it on this machine.")
 
         def inside(name: str) -> Path:
             path = (root / "sources" / name.replace("\\", "/")).resolve()

@@ -6,6 +6,7 @@ import contextlib
 import ctypes
 import itertools
 import logging
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -54,6 +55,7 @@ class Instance:
                 instanceName=self._name,
             )
         _logs[self._name.encode()] = log
+        self._leaked_key = _unused_openmodelica_key(self.fmu.dll)
         try:
             if self.is_fmi2:
                 self.fmu.instantiate(callbacks=_fmi2_callbacks())
@@ -118,8 +120,19 @@ class Instance:
         if self.running:
             with contextlib.suppress(fmpy.fmi1.FMICallException):
                 self.fmu.terminate()
+        key = self._leaked_key.value if self._leaked_key else None
         self.fmu.freeInstance()
+        if key:
+            ctypes.CDLL(None).pthread_key_delete(ctypes.c_ulong(key))
         del _logs[self._name.encode()]
+
+
+def _unused_openmodelica_key(library: ctypes.CDLL) -> ctypes.c_uint | None:
+    """Where OpenModelica's FMUs keep a thread key that they take and never return; a process has 1,024."""
+    if sys.platform == "win32" or not hasattr(library, "mmc_thread_data_key"):
+        return None
+    key = ctypes.c_uint.in_dll(library, "mmc_thread_data_key")
+    return None if key.value else key  # set already: it belongs to a runtime that others share
 
 
 def _fmi2_callbacks() -> fmi2.fmi2CallbackFunctions:

@@ -39,6 +39,17 @@ def test_broken_sources_give_the_compilers_message(make_fmu):
         spec_of(make_fmu(source_only=True, extra={"sources/plant.c": "this is not C;"}))
 
 
+def test_openmodelicas_sources_are_all_compiled_unless_they_need_sundials(make_fmu):
+    def edit(xml):
+        tool = 'generationTool="OpenModelica Compiler" modelName'
+        return xml.replace('<File name="stubs.c"/>', "").replace("modelName", tool)
+
+    with spec_of(make_fmu(source_only=True, edit=edit)).open(START) as plant:
+        assert plant.step(*START)[0] == pytest.approx(1e6 / 5)
+    with pytest.raises(BuildError, match="SUNDIALS"):
+        spec_of(make_fmu(source_only=True, edit=edit, extra={"resources/plant_flags.json": '{"s": "cvode"}'}))
+
+
 def test_a_source_list_cannot_point_outside_the_fmu(make_fmu):
     fmu = make_fmu(source_only=True, edit=lambda xml: xml.replace("stubs.c", "../../stubs.c"))
     with pytest.raises(InputError, match=r"\.\./\.\./stubs\.c"):
