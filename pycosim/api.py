@@ -8,29 +8,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pycosim.case import Case, load_case, with_overrides
+from pycosim.case import Case as Case
+from pycosim.case import load_case as load_case
+from pycosim.case import with_overrides
 from pycosim.compiler import export
 from pycosim.compiler.sources import ALIASES
 from pycosim.errors import InputError
-from pycosim.results.comparison import open_comparison
-from pycosim.results.folder import open_run
-from pycosim.study import compare, run
+from pycosim.results.comparison import open_comparison as open_comparison
+from pycosim.results.folder import open_run as open_run
+from pycosim.study import compare as compare
+from pycosim.study import run as run
 
 if TYPE_CHECKING:
     from pycosim.control.protocol import Scheduler, Strategy, Tracker
     from pycosim.control.site import Site
-
-__all__ = [
-    "Case",
-    "CustomStrategy",
-    "build",
-    "compare",
-    "load_case",
-    "make_case",
-    "open_comparison",
-    "open_run",
-    "run",
-]
 
 
 def make_case(base: Case | None = None, /, **tables: Any) -> Case:

@@ -16,7 +16,6 @@ def case():
 
 def test_every_public_name_loads_and_no_other():
     assert all(getattr(pycosim, name).__doc__ for name in dir(pycosim))
-    assert set(pycosim.api.__all__) < set(dir(pycosim))
     with pytest.raises(AttributeError, match="no attribute 'simulate'"):
         pycosim.simulate  # noqa: B018
 

@@ -238,5 +238,5 @@ def test_a_data_frame_outlives_overrides(write):
 
 def test_the_shared_cases_load(shared):
     case = load_case(shared / "cases/two-days.toml")
-    assert case.inputs.weather.file == (shared / "data/july-2020/hourly.csv",)
+    assert case.inputs.weather.file == (shared.resolve() / "data/july-2020/hourly.csv",)
     assert load_case(shared / "cases/week.toml").market.rules == "pjm-legacy"

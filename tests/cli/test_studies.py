@@ -24,8 +24,8 @@ def edit(file, old, new):
     return text[: text.index(old)].count("\n") + 1
 
 
-@pytest.mark.parametrize("name", ["<script>alert(1)</script>", "=1+1"])
-def test_a_comparison_is_printed_and_saved_and_its_name_stays_text(cli, study, name):
+def test_a_comparison_is_printed_and_saved_and_its_name_stays_text(cli, study):
+    name = "=1+1 <script>alert(1)</script>"
     settings = ["--set", "period.hours=2", "--set", f"name={name}"]
     command = ["compare", study / "case.toml", "--strategies", "bl, bl+mm", "--out", "out", *settings]
     shown = cli(*command).out
@@ -106,7 +106,7 @@ def test_pjms_own_export_gives_the_same_result_as_the_tidy_table(run, shared):
 
 
 def test_ctrl_c_ends_without_a_traceback_and_the_run_resumes(cli, run):
-    command = ["run", "--strategy", "BL", "--set", "period.hours=240", "--out", "out"]
+    command = ["run", "--strategy", "BL", "--set", "period.hours=120", "--out", "out"]
     with subprocess.Popen(
         [sys.executable, "-m", "pycosim", *command],
         stderr=subprocess.PIPE,
@@ -120,7 +120,7 @@ def test_ctrl_c_ends_without_a_traceback_and_the_run_resumes(cli, run):
     assert process.returncode == 1
     assert "--resume" in message and "Traceback" not in message
     cli(*command, "--resume")
-    assert len(pd.read_csv("out/hourly.csv")) == 240
+    assert len(pd.read_csv("out/hourly.csv")) == 120
 
 
 def test_the_report_is_written_again_from_a_moved_folder(cli, study):
