@@ -1,8 +1,8 @@
 """The manual's examples work.
 
-A page's `sh` blocks run in order in one shell, in a scratch copy of the checkout, and its `python` blocks then
-run there as one script. Every case is cut to two hours. `toml` blocks must be valid settings. What cannot run
-here is fenced as `text`.
+A page's `sh` blocks run in order in one shell, in a scratch copy of the checkout, and its `python` blocks
+then run there as one script. Every case is cut to two hours. `toml` blocks must be valid settings. What
+cannot run here is fenced as `text`.
 """
 
 import os
