@@ -13,7 +13,6 @@ from pycosim.compiler.openmodelica.session import quote, run
 from pycosim.compiler.sources import Sources
 from pycosim.errors import BuildError
 
-_WRAPPER = "Modified"
 _UNSAFE = re.compile(
     r'["\\$`;?%\x00-\x1f\ud800-\udfff]'
 )  # omc pastes paths into C and shell code as they are
@@ -38,26 +37,30 @@ def compile_fmu(job: Job, folder: Path) -> Path:
     files += [installation.top_file(package) for package in reversed(sources.packages)]
     loaded = {file: _under_safe_path(file, folder / f"library{place}") for place, file in enumerate(files)}
     load = [f"ok := loadFile({quote(file.as_posix())}, uses=false)" for file in loaded.values()]
-    variables = toolchain.environment(installation.omc_version(sources), folder)
+    either_compiler = (
+        not sources.outside_libraries
+    )  # then the choice of compiler must not show in the results
+    variables = toolchain.environment(installation.omc_version(sources), folder, tight=either_compiler)
+    identifier = sources.model.replace(".", "_")
+    wrapper = f"{identifier}_modified"
 
     def attempt(*steps: str) -> None:
         outcome = run([*load, *steps], folder, variables)
         text = outcome.messages
         for original, copy in loaded.items():
             text = text.replace(f"{copy.parent.as_posix()}/", f"{original.parent.as_posix()}/")
-        messages.report(replace(outcome, messages=text), job, wrapper=_WRAPPER)
+        messages.report(replace(outcome, messages=text), job, wrapper)
 
     def flatten(modification: str) -> str:
         attempt(
-            _define(sources.model, modification),
-            f'flat := instantiateModel({_WRAPPER}); writeFile("flat.mo", flat); ok := flat <> ""',
+            _define(wrapper, sources.model, modification),
+            f'flat := instantiateModel({wrapper}); writeFile("flat.mo", flat); ok := flat <> ""',
         )
         return (folder / "flat.mo").read_text(encoding="utf-8", errors="replace")
 
     model, define = sources.model, []
     if job.modifiers:
-        model, define = _WRAPPER, [_define(model, modifiers.modification(job.modifiers, flatten))]
-    identifier = sources.model.replace(".", "_")
+        model, define = wrapper, [_define(wrapper, model, modifiers.modification(job.modifiers, flatten))]
     attempt(
         *define,
         'ok := setCommandLineOptions("--fmiFlags=s:cvode")',  # the default is explicit Euler
@@ -77,15 +80,15 @@ def _under_safe_path(file: Path, spare: Path) -> Path:
     return Path(shutil.copytree(file.parent, spare / name, ignore=shutil.ignore_patterns(".*")), file.name)
 
 
-def _define(model: str, modification: str) -> str:
+def _define(wrapper: str, model: str, modification: str) -> str:
     """A step that defines the modified model, with the experiment, since that sets CVODE's tolerance."""
-    head = f"model {_WRAPPER}\n  extends {model}({modification});\n  annotation(experiment("
+    head = f"model {wrapper}\n  extends {model}({modification});\n  annotation(experiment("
     experiment = ' + ", " + '.join(
         f'"{name}=" + String({name}, significantDigits=15)' for name in ("StartTime", "StopTime", "Tolerance")
     )
-    tail = f"));\nend {_WRAPPER};\n"
+    tail = f"));\nend {wrapper};\n"
     return (
         f"(StartTime, StopTime, Tolerance, intervals, interval) := getSimulationOptions({model});"
         f" text := {quote(head)} + {experiment} + {quote(tail)};"
-        f" ok := loadString(text, {quote(_WRAPPER)})"
+        f" ok := loadString(text, {quote(wrapper)})"
     )

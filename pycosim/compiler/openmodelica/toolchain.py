@@ -47,11 +47,23 @@ static fmi2Status stepInPool(" code "${code}")
 endforeach()
 """
 
+# CVODE's error adds up over inputs that jump at every step. It needs a hundredth of the tolerance to be
+# as accurate as the embedded compiler's one-step method, and omc's FMU ignores the importer's tolerance.
+_TIGHTEN = """\
+file(GLOB settings "${CMAKE_SOURCE_DIR}/*_init_fmu.c")
+foreach(setting ${settings})
+  file(READ "${setting}" code)
+  string(REGEX REPLACE "(simulationInfo->tolerance = [-+.e0-9]+);" "\\\\1 / 100;" code "${code}")
+  file(WRITE "${setting}" "${code}")
+endforeach()
+"""
 
-def environment(omc_version: str, folder: Path) -> dict[str, str]:
+
+def environment(omc_version: str, folder: Path, *, tight: bool) -> dict[str, str]:
     """Write the toolchain file into `folder`, and return the environment variables for omc's CMake."""
     file = folder / "toolchain.cmake"
-    file.write_text(_QUICK_BUILD + (_RELEASE_POOL if numbers(omc_version) < _POOL_MENDED_IN else ""))
+    leaks = numbers(omc_version) < _POOL_MENDED_IN
+    file.write_text(_QUICK_BUILD + (_RELEASE_POOL if leaks else "") + (_TIGHTEN if tight else ""))
     variables = {"CMAKE_TOOLCHAIN_FILE": str(file)}
     if ccache := shutil.which("ccache"):  # a hundred files of runtime are the same in every FMU
         variables |= {
