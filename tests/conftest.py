@@ -11,7 +11,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
-    """Keep the tests out of the user's cache. Parallel workers share one, unless PYCOSIM_CACHE names another."""
+    """Keep the tests out of the user's cache, unless PYCOSIM_CACHE names one. Parallel workers share it."""
     base = tmp_path_factory.getbasetemp()
     os.environ.setdefault(
         "PYCOSIM_CACHE", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache")

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pycosim.control.protocol import STEP_S, STEPS_PER_HOUR
+from pycosim.control.protocol import HOUR_S, STEP_S
+from pycosim.market.accuracy import SAMPLE_S
 from pycosim.market.rules import Rules
 from pycosim.market.score import score
 
@@ -28,8 +29,8 @@ class Delivery:
 
     need: list[float]
     worth: list[float]
-    score: float
-    """The mean score of such a bid."""
+    paid: float
+    """The share of the credit that such a bid earns on average."""
     travel: float
     """How far the chiller's set-point moves in an hour, in multiples of its range."""
 
@@ -41,7 +42,8 @@ def find_delivery(
 
     With `free_upward`, the servers are taken to cover every upward request.
     """
-    hours = signal.reshape(-1, STEPS_PER_HOUR)
+    # The trial runs on the samples that are scored, 10 s apart, which takes a third of the time.
+    hours = np.repeat(signal, STEP_S // 2).reshape(-1, HOUR_S // SAMPLE_S, SAMPLE_S // 2).mean(axis=2)
     hours = hours[np.abs(hours).max(axis=1) > 0]  # an hour without a signal says nothing
     if not len(hours):
         return Delivery([1.0] * FACETS, [0.0] * FACETS, 1.0, 0.0)
@@ -52,7 +54,7 @@ def find_delivery(
         """For each of the chiller's ranges and each hour of the trial, its worst period's score."""
         (request, chiller), reach = trial, servers[:, None, None]
         response = chiller + np.clip(request - chiller, -reach, np.inf if free_upward else reach)
-        found = score(rules, request.ravel(), response.ravel(), 1.0, STEP_S).score
+        found = score(rules, request.ravel(), response.ravel(), 1.0, SAMPLE_S).score
         return found.reshape(*request.shape[:2], -1).min(axis=2)
 
     typical = scores(0.6 / (1.0 + _CHILLER_SHARES), every)
@@ -66,15 +68,16 @@ def find_delivery(
     enough = np.minimum.accumulate(np.maximum(enough, _LEAST_COVER - _CHILLER_SHARES))
     worth = np.r_[-np.diff(enough) / np.diff(_CHILLER_SHARES), 0.0]
     need = enough + worth * _CHILLER_SHARES
-    return Delivery(need.tolist(), worth.tolist(), float(scores(enough, every).mean()), travel)
+    paid = float(scores(enough, every).mean()) if rules.scales_with_score else 1.0
+    return Delivery(need.tolist(), worth.tolist(), paid, travel)
 
 
 def _chiller_response(hours: np.ndarray, lag_s: float) -> tuple[np.ndarray, float]:
     """A first-order chiller under lead compensation, for each of the ranges; and its set-point's travel."""
     reach = _CHILLER_SHARES[:, None]
-    lead, closing = max(lag_s / CHILLER_RESPONSE_S, 1.0), 1.0 - np.exp(-STEP_S / lag_s)
+    lead, closing = max(lag_s / CHILLER_RESPONSE_S, 1.0), 1.0 - np.exp(-SAMPLE_S / lag_s)
     delivered = np.clip(hours[:, 0], -reach, reach)
-    response, set_points = np.empty((2, STEPS_PER_HOUR, *delivered.shape))
+    response, set_points = np.empty((2, hours.shape[1], *delivered.shape))
     for i, request in enumerate(hours.T):
         set_points[i] = np.minimum(np.maximum(delivered + lead * (request - delivered), -reach), reach)
         response[i] = delivered = delivered + closing * (set_points[i] - delivered)

@@ -155,11 +155,6 @@ class JointProblem(PlantProblem):
         site, near = self.site, slice(self.bidding)
         model, control, size = site.model, site.case.control, site.model.size_kw
         _, linear, square = horizon.curve
-        paid = (
-            np.array([delivery.score for delivery in deliveries])
-            if site.case.market.scales_with_score
-            else 1.0
-        )
         cold_price = horizon.price * (linear + 2.0 * square * horizon.load_kw)
         return self.given(horizon, found) | {
             "slope": chiller_slope(horizon, chiller_kw)[near],
@@ -177,7 +172,7 @@ class JointProblem(PlantProblem):
             "servers_down": horizon.server_down_kw[near] / size,
             "signal": horizon.slot_signal.mean(axis=1)[near],
             "highest_signal": np.maximum(horizon.slot_signal.max(axis=1), 0.0)[near],
-            "credit": paid * horizon.credit[near],
+            "credit": horizon.credit[near] * [delivery.paid for delivery in deliveries],
             "range_cost": _RANGE_COST + control.chiller_travel_cost * deliveries[0].travel / 2,
             "tank_value": max(cold_price[-12:].mean(), 0.0) * model.tank_kwh / size,
             "before": horizon.chiller_before_kw / size,

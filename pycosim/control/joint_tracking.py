@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ class JointTracker:
         self._hour, self._plan, self._signal, self._terms = hour, plan, hour.signal, hour.power_terms
         least = np.array(hour.min_frequency)
         frequency = self._base_frequency(plan, least)
-        constant, linear, square = np.array(hour.power_terms).T
+        constant, linear, square = np.fromiter(chain.from_iterable(hour.power_terms), float).reshape(-1, 3).T
         base_kw = constant + (linear + square * frequency) * frequency
         self._frequency, self._base_kw = frequency.tolist(), base_kw.tolist()
         self._servers_down_kw = (base_kw - constant - (linear + square * least) * least).tolist()
