@@ -13,9 +13,14 @@ from pycosim.compiler.openmodelica.session import quote, run
 from pycosim.compiler.sources import Sources
 from pycosim.errors import BuildError
 
-_UNSAFE = re.compile(
-    r'["\\$`;?%\x00-\x1f\ud800-\udfff]'
-)  # omc pastes paths into C and shell code as they are
+_OPTIONS = (
+    "--fmiFlags=s:cvode",  # the default is explicit Euler
+    # This pass writes a whole record's values into a function call if one field is final or evaluated,
+    # and still exports the other fields as parameters, which then have no effect.
+    "--preOptModules-=evaluateParameters",
+)
+# omc pastes paths into C and shell code as they are.
+_UNSAFE = re.compile(r'["\\$`;?%\x00-\x1f\ud800-\udfff]')
 
 
 def versions(sources: Sources) -> dict[str, str]:
@@ -37,10 +42,9 @@ def compile_fmu(job: Job, folder: Path) -> Path:
     files += [installation.top_file(package) for package in reversed(sources.packages)]
     loaded = {file: _under_safe_path(file, folder / f"library{place}") for place, file in enumerate(files)}
     load = [f"ok := loadFile({quote(file.as_posix())}, uses=false)" for file in loaded.values()]
-    either_compiler = (
-        not sources.outside_libraries
-    )  # then the choice of compiler must not show in the results
-    variables = toolchain.environment(installation.omc_version(sources), folder, tight=either_compiler)
+    # Where either compiler may build the model, the choice must not show in the results.
+    tight = not sources.outside_libraries
+    variables = toolchain.environment(installation.omc_version(sources), folder, tight=tight)
     identifier = sources.model.replace(".", "_")
     wrapper = f"{identifier}_modified"
 
@@ -63,7 +67,7 @@ def compile_fmu(job: Job, folder: Path) -> Path:
         model, define = wrapper, [_define(wrapper, model, modifiers.modification(job.modifiers, flatten))]
     attempt(
         *define,
-        'ok := setCommandLineOptions("--fmiFlags=s:cvode")',  # the default is explicit Euler
+        f"ok := setCommandLineOptions({quote(' '.join(_OPTIONS))})",
         f'fmu := buildModelFMU({model}, "2.0", "me_cs", {quote(identifier)}); ok := regularFileExists(fmu)',
     )
     return folder / f"{identifier}.fmu"

@@ -119,9 +119,10 @@ def libraries(sources: Sources) -> list[Library]:
     if missing:
         needs = " and ".join(f"{name} {version}".strip() for name, version in missing.items())
         others = [f"{each.name} {each.version}" for name in missing for each in _installed(name, folders)]
+        only = f" (only {', '.join(others)})" if others else ""
         raise BuildError(
             f"{sources.model} needs the Modelica library {needs}, which is not in"
-            f" {' or '.join(map(str, folders))}{f' (only {chr(44).join(others)})' if others else ''}."
+            f" {' or '.join(map(str, folders))}{only}."
             f" To download and install it:\n{_install(missing)}\n"
             "If you have it elsewhere, add the folder that holds it to OPENMODELICALIBRARY."
         )
@@ -155,7 +156,7 @@ def _installed(name: str, folders: list[Path]) -> list[Library]:
             stem, _, version = entry.name.removesuffix(".mo").partition(" ")
             file = top_file(entry)
             if stem == name and file.suffix == ".mo" and file.is_file():
-                found.append(Library(name, version or _own_version(file), file))
+                found.append(Library(name, version if version[:1].isdigit() else _own_version(file), file))
     return found
 
 
