@@ -53,11 +53,11 @@ equation
   connect(QIT_flow, con.QIT_flow)
     annotation (Line(points={{-210,48},{-196,48},{-196,76},{-174,76}}, color={0,0,127}));
   connect(QChiSet_flow, con.QChiSet_flow)
-    annotation (Line(points={{-210,0},{-194,0},{-194,62},{-174,62}}, color={0,0,127}));
+    annotation (Line(points={{-210,0},{-194,0},{-194,63},{-174,63}}, color={0,0,127}));
   connect(QTanSet_flow, con.QTanSet_flow)
-    annotation (Line(points={{-210,-96},{-192,-96},{-192,33},{-174,33}}, color={0,0,127}));
+    annotation (Line(points={{-210,-96},{-192,-96},{-192,36},{-174,36}}, color={0,0,127}));
   connect(mode, con.mode)
-    annotation (Line(points={{-210,-48},{-190,-48},{-190,40},{-174,40}}, color={255,127,0}));
+    annotation (Line(points={{-210,-48},{-190,-48},{-190,44},{-174,44}}, color={255,127,0}));
   connect(mode, tan.mode)
     annotation (Line(points={{-210,-48},{-188,-48},{-188,-5},{-36,-5}}, color={255,127,0}));
   connect(QIT_flow, roo.QIT_flow)
@@ -79,35 +79,37 @@ equation
   connect(con.yFan, roo.yFan)
     annotation (Line(points={{-86,76},{-42,76},{-42,-98},{-36,-98}}, color={0,0,127}));
   connect(chi.TEnt, con.TChiEnt)
-    annotation (Line(points={{9,136},{9,144},{-182,144},{-182,47},{-174,47}}, color={0,0,127}));
+    annotation (Line(points={{9,136},{9,144},{-182,144},{-182,50},{-174,50}}, color={0,0,127}));
   connect(chi.QAva_flow, con.QAva_flow)
-    annotation (Line(points={{16,107},{26,107},{26,82},{-184,82},{-184,54},{-174,54}}, color={0,0,127}));
+    annotation (Line(points={{16,107},{26,107},{26,82},{-184,82},{-184,56},{-174,56}}, color={0,0,127}));
   connect(chi.TCon, con.TCon)
-    annotation (Line(points={{16,125},{28,125},{28,138},{-186,138},{-186,69},{-174,69}}, color={0,0,127}));
+    annotation (Line(points={{16,125},{28,125},{28,138},{-186,138},{-186,70},{-174,70}}, color={0,0,127}));
   connect(tan.Q_flow, con.QTan_flow)
-    annotation (Line(points={{16,-6},{30,-6},{30,-42},{-188,-42},{-188,26},{-174,26}}, color={0,0,127}));
+    annotation (Line(points={{16,-6},{30,-6},{30,-42},{-188,-42},{-188,30},{-174,30}}, color={0,0,127}));
   connect(tan.SoC, con.SoC)
-    annotation (Line(points={{16,-14},{20,-14},{20,-46},{-178,-46},{-178,18},{-174,18}}, color={0,0,127}));
+    annotation (Line(points={{16,-14},{20,-14},{20,-46},{-178,-46},{-178,24},{-174,24}}, color={0,0,127}));
+  connect(tan.m_flow, con.mTan_flow)
+    annotation (Line(points={{16,3},{22,3},{22,-50},{-180,-50},{-180,17},{-174,17}}, color={0,0,127}));
   connect(roo.TRet, con.TRet)
-    annotation (Line(points={{16,-110},{22,-110},{22,-82},{-180,-82},{-180,4},{-174,4}}, color={0,0,127}));
+    annotation (Line(points={{16,-110},{24,-110},{24,-82},{-182,-82},{-182,4},{-174,4}}, color={0,0,127}));
   connect(roo.TRoo, con.TRoo)
-    annotation (Line(points={{16,-96},{24,-96},{24,-78},{-182,-78},{-182,11},{-174,11}}, color={0,0,127}));
+    annotation (Line(points={{16,-96},{26,-96},{26,-78},{-184,-78},{-184,10},{-174,10}}, color={0,0,127}));
   connect(chi.PChi, PChi)
-    annotation (Line(points={{16,119},{26,119},{26,108},{210,108}}, color={0,0,127}));
+    annotation (Line(points={{16,119},{28,119},{28,108},{210,108}}, color={0,0,127}));
   connect(chi.PTow, PTow)
-    annotation (Line(points={{16,132},{188,132},{188,144},{210,144}}, color={0,0,127}));
+    annotation (Line(points={{16,132},{30,132},{30,144},{210,144}}, color={0,0,127}));
   connect(chi.Q_flow, QChi_flow)
-    annotation (Line(points={{16,113},{30,113},{30,72},{210,72}}, color={0,0,127}));
+    annotation (Line(points={{16,113},{20,113},{20,72},{210,72}}, color={0,0,127}));
   connect(tan.Q_flow, QTan_flow)
-    annotation (Line(points={{16,-6},{196,-6},{196,-36},{210,-36}}, color={0,0,127}));
+    annotation (Line(points={{16,-6},{194,-6},{194,-36},{210,-36}}, color={0,0,127}));
   connect(tan.SoC, SoC)
-    annotation (Line(points={{16,-14},{194,-14},{194,-72},{210,-72}}, color={0,0,127}));
+    annotation (Line(points={{16,-14},{192,-14},{192,-72},{210,-72}}, color={0,0,127}));
   connect(roo.PFan, PFan)
-    annotation (Line(points={{16,-103},{24,-103},{24,-144},{210,-144}}, color={0,0,127}));
+    annotation (Line(points={{16,-103},{26,-103},{26,-144},{210,-144}}, color={0,0,127}));
   connect(roo.TRoo, TRoo)
-    annotation (Line(points={{16,-96},{26,-96},{26,-108},{210,-108}}, color={0,0,127}));
+    annotation (Line(points={{16,-96},{28,-96},{28,-108},{210,-108}}, color={0,0,127}));
   connect(roo.TSup, TCHWSup)
-    annotation (Line(points={{9,-84},{9,-72},{18,-72},{18,0},{210,0}}, color={0,0,127}));
+    annotation (Line(points={{9,-84},{9,-38},{186,-38},{186,0},{210,0}}, color={0,0,127}));
   annotation (
     experiment(StopTime=7200, Tolerance=1e-6),
     Diagram(coordinateSystem(extent={{-200,-160},{200,160}})),

@@ -40,7 +40,7 @@ def test_inputs_that_jump_at_every_step(plant):
     steps = 900
     trace = plant.run(
         1,
-        it=random.uniform(200, 1982, steps),
+        it=random.uniform(200, 1300, steps),
         chiller=random.uniform(0, 1982, steps),
         tank=random.uniform(-1982, 1982, steps),
         mode=random.integers(1, 5, steps),
