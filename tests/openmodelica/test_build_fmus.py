@@ -1,0 +1,102 @@
+"""scripts/build-fmus and its workflow."""
+
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pycosim import validation
+
+ROOT = Path(__file__).parents[2]
+LIBRARY = ROOT / "modelica"
+WORKFLOW = ROOT / ".github/workflows/fmus.yml"
+
+main = runpy.run_path(str(ROOT / "scripts/build_fmus.py"))["main"]
+
+LAG = """within Site.Subsystems;
+model Lag
+  parameter Real T = 10;
+  input Real u;
+  output Real y(start=0, fixed=true);
+equation
+  T*der(y) = u - y;
+end Lag;
+"""
+STEP = """within Site.Validation;
+model Step
+  Subsystems.Lag lag(u=1);
+  output Real y = lag.y;
+  annotation(experiment(StopTime=40));
+end Step;
+"""
+
+
+def test_a_users_library_from_the_first_build_to_a_fault(library, tmp_path, capsys):
+    files = {
+        "package.mo": "package Site end Site;",
+        "Subsystems/package.mo": "within Site; package Subsystems end Subsystems;",
+        "Validation/package.mo": "within Site; package Validation end Validation;",
+        "Subsystems/Lag.mo": LAG,
+        "Validation/Step.mo": STEP,
+    }
+    for name, text in files.items():
+        (library / "Site" / name).parent.mkdir(exist_ok=True)
+        (library / "Site" / name).write_text(text)
+    arguments = ["--library", str(library), "--out", str(tmp_path), "--compiler", "embedded"]
+
+    assert main(arguments) == 1
+    assert "--update" in capsys.readouterr().out
+    assert (tmp_path / "Site.Subsystems.Lag.fmu").is_file()
+
+    assert main([*arguments, "--update"]) == 0
+    stored = pd.read_csv(library / "ReferenceResults/Site.Validation.Step.csv")
+    assert stored.y.to_numpy() == pytest.approx(1 - np.exp(-stored.time / 10), abs=1e-4)
+    assert main(arguments) == 0
+
+    (library / "Site/Subsystems/Lag.mo").write_text(LAG.replace("T = 10", "T = 11"))
+    assert main([*arguments, "*.Step"]) == 1
+    assert "FAILED  Site.Validation.Step\nThe result differs" in capsys.readouterr().out
+
+    (library / "Site/Subsystems/Lag.mo").write_text(LAG.replace("u - y", "u - z"))
+    assert main(arguments) == 1
+    assert "0 of 2 models" in capsys.readouterr().out
+    assert not list(tmp_path.glob("*.fmu"))
+
+
+def test_a_pattern_that_matches_nothing_is_bad_input():
+    with pytest.raises(SystemExit, match="2"):
+        main(["Nothing.*"])
+
+
+def test_both_plants_and_their_subsystems_are_exported():
+    parts = ("Plant", "Subsystems.ChillerPlant", "Subsystems.Room", "Subsystems.Tank")
+    expected = {f"{package}.{part}" for package in ("DataCenter", "DataCenterBuildings") for part in parts}
+    assert expected <= set(validation.exported_models(LIBRARY))
+
+
+def test_each_validation_model_has_a_reference_and_no_other_is_kept():
+    stored = {file.stem for file in (LIBRARY / validation.REFERENCE_FOLDER).iterdir()}
+    assert stored == set(validation.validation_models(LIBRARY))
+
+
+@pytest.mark.parametrize(
+    "model", [name for name in validation.validation_models(LIBRARY) if name.startswith("DataCenter.")]
+)
+def test_the_embedded_compiler_gives_the_results_that_openmodelica_stored(model):
+    validation.check_reference(model, LIBRARY, "embedded")
+
+
+def test_the_workflow_meets_githubs_schema():
+    lint = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows", WORKFLOW]
+    done = subprocess.run(lint, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("name", ["Modelica", "Buildings"])
+def test_the_workflow_installs_the_versions_that_the_library_uses(name):
+    version = WORKFLOW.read_text().partition(f"{name.upper()}_VERSION: ")[2].split()[0]
+    assert f'{name}(version="{version}")' in (LIBRARY / "DataCenterBuildings/package.mo").read_text()
