@@ -35,6 +35,19 @@ def test_values_become_a_modification(values, text):
     assert modification(values, lambda _: FLAT) == text
 
 
+def test_what_a_frozen_copy_follows_from_is_made_final():
+    flat = """class Plant
+      parameter Real dat.size = 2e3;
+      parameter Real dat.half = dat.size / 2.0;
+      parameter Real dat.free = 1.0;
+      final parameter Real part.design.size = dat.size;
+      final parameter Real part.design.half = 1e3;
+      final parameter Real part.design.free = dat.free;
+    end Plant;"""
+    assert modification({}, lambda _: flat) == "final dat.size=2e3"
+    assert modification({"dat.size": 5.0}, lambda _: flat) == "final dat.size=5.0"
+
+
 @pytest.mark.parametrize(
     ("values", "complaint"),
     [({"level": 3}, r"1 \(low\), 2 \(high\), not 3"), ({"'a\"); b'": 1.0}, "quoted name")],

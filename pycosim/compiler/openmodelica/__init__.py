@@ -63,8 +63,8 @@ def compile_fmu(job: Job, folder: Path) -> Path:
         return (folder / "flat.mo").read_text(encoding="utf-8", errors="replace")
 
     model, define = sources.model, []
-    if job.modifiers:
-        model, define = wrapper, [_define(wrapper, model, modifiers.modification(job.modifiers, flatten))]
+    if modification := modifiers.modification(job.modifiers, flatten):
+        model, define = wrapper, [_define(wrapper, model, modification)]
     attempt(
         *define,
         f"ok := setCommandLineOptions({quote(' '.join(_OPTIONS))})",

@@ -73,7 +73,7 @@ def report(outcome: Outcome, job: Job, wrapper: str) -> None:
         for message, following in zip(found, [*found[1:], None], strict=False)
         if message.level != "Notification" or (message.file and following and following.level == "Error")
     ]
-    if any(message.file == wrapper for message in shown):
+    if job.modifiers and any(message.file == wrapper for message in shown):
         given = ", ".join(f"{name} = {value}" for name, value in job.modifiers.items())
         reasons = "\n".join(m.text if m.file == wrapper else str(m) for m in shown if m.level == "Error")
         raise InputError(

@@ -7,63 +7,52 @@ flat model tells the other elements and the enumeration's name.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import groupby
 
+from pycosim.compiler.openmodelica.flat import FlatParameter, frozen_in_copies, parameters
 from pycosim.errors import InputError
 from pycosim.parameters import Value
 
 _SUBSCRIPTS = re.compile(r"\[([\d, ]+)\]")
 _PLAIN_NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", re.ASCII)
-_STRING = re.compile(r'"(?:[^"\\]|\\.)*"', re.DOTALL)
-_ATTRIBUTES = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
-_PARAMETER = re.compile(
-    rf"^\s*(?:\w+ )*parameter (?P<type>enumeration\([^)]*\)|\w+) (?P<name>[\w.\[\],]+)(?:{_ATTRIBUTES})?"
-    r" = (?P<binding>.*?) *;$",
-    re.MULTILINE,
-)
 
 
 def modification(values: Mapping[str, Value], flatten: Callable[[str], str]) -> str:
-    """The text between the brackets of `extends`. `flatten` gives the flat model under a modification."""
+    """The text between the brackets of `extends`. `flatten` gives the flat model under a modification.
+
+    Parameters that would take effect only in part at run time are made final, so the FMU does not offer them.
+    """
     for name in values:
         if not _PLAIN_NAME.fullmatch(_array(name)):
             raise InputError(f"The parameter {name!r} has a quoted name. Change it in the Modelica source.")
-    texts = {name.replace(" ", ""): str(value).lower() for name, value in values.items()}
-    whole_numbers = [name for name, value in values.items() if type(value) is int]
-    elements = [name for name in texts if _index(name)]
-    flat = _parameters(flatten("")) if whole_numbers or elements else {}
-    for name in whole_numbers:
-        kind, binding = flat.get(name, ("", ""))
-        if kind.startswith("enumeration"):
-            texts[name] = _literal(name, int(values[name]), kind, binding, flat)
-    scalars = {name: text for name, text in texts.items() if name not in elements}
-    if elements and any(name in scalars for name in whole_numbers):  # one may be the size of an array
-        flat = _parameters(flatten(_join(scalars)))
-    bindings = {name: binding for name, (_, binding) in flat.items()} | texts
-    arrays = {
+    flat = parameters(flatten(""))
+    texts = {name.replace(" ", ""): _text(name, value, flat) for name, value in values.items()}
+    scalars = {name: text for name, text in texts.items() if not _index(name)}
+    if any(not isinstance(values[name], float) for name in scalars):  # a size or a branch may have changed
+        flat = parameters(flatten(_join(scalars)))
+    bindings = {name: parameter.binding for name, parameter in flat.items()} | texts
+    final = set(map(_array, frozen_in_copies(flat)))
+    whole = {
         array: _nested(
             sorted((_index(name), text) for name, text in bindings.items() if _array(name) == array)
         )
-        for array in map(_array, elements)
+        for array in {*map(_array, texts), *final}
     }
-    return _join(scalars | arrays)
+    return _join(whole, final)
 
 
-def _parameters(flat_model: str) -> dict[str, tuple[str, str]]:
-    """The type and the binding of each parameter that has one."""
-    found = _PARAMETER.finditer(_STRING.sub("", flat_model))
-    return {each["name"]: (each["type"], each["binding"]) for each in found}
-
-
-def _literal(name: str, number: int, kind: str, binding: str, flat: Mapping[str, tuple[str, str]]) -> str:
-    literals = re.findall(r"\w+", kind)[1:]
-    if not 1 <= number <= len(literals):
+def _text(name: str, value: Value, flat: Mapping[str, FlatParameter]) -> str:
+    parameter = flat.get(name)
+    if parameter is None or not parameter.type.startswith("enumeration"):
+        return str(value).lower()
+    literals = re.findall(r"\w+", parameter.type)[1:]
+    if not 1 <= value <= len(literals):
         choices = ", ".join(f"{place} ({literal})" for place, literal in enumerate(literals, 1))
-        raise InputError(f"The parameter {name!r} must be one of {choices}, not {number}.")
-    while binding in flat:
-        binding = flat[binding][1]
-    return f"{binding.rpartition('.')[0]}.{literals[number - 1]}"
+        raise InputError(f"The parameter {name!r} must be one of {choices}, not {value}.")
+    while parameter.binding in flat:
+        parameter = flat[parameter.binding]
+    return f"{parameter.binding.rpartition('.')[0]}.{literals[int(value) - 1]}"
 
 
 def _array(name: str) -> str:
@@ -81,5 +70,5 @@ def _nested(elements: list[tuple[tuple[int, ...], str]]) -> str:
     return "{" + ", ".join(_nested([(index[1:], text) for index, text in row]) for _, row in rows) + "}"
 
 
-def _join(texts: Mapping[str, str]) -> str:
-    return ", ".join(f"{name}={text}" for name, text in sorted(texts.items()))
+def _join(texts: Mapping[str, str], final: Collection[str] = ()) -> str:
+    return ", ".join(f"{'final ' * (name in final)}{name}={text}" for name, text in sorted(texts.items()))
