@@ -72,6 +72,11 @@ def lumped():
 
 
 @pytest.fixture(scope="session")
+def buildings():
+    return Rig("buildings")
+
+
+@pytest.fixture(scope="session")
 def signal():
     """A day of synthetic regulation signal: it swings within minutes, and often sits at a limit."""
     random = np.random.default_rng(1)

@@ -6,7 +6,9 @@ from fmpy import read_model_description, simulate_fmu
 
 from pycosim.compiler import build
 from pycosim.errors import InputError
+from pycosim.parameters import declared_parameters
 from pycosim.plant.contract import INPUTS
+from pycosim.plant.fmu import PlantSpec
 
 
 def test_cop_changes_the_chiller_s_power_in_proportion(plant):
@@ -21,11 +23,15 @@ def test_the_tank_holds_what_the_record_says(plant, hours):
     assert trace.SoC.iloc[-1] - 0.2 == pytest.approx(500 * 1.5 / (hours * 1982), rel=0.03)
 
 
-@pytest.mark.parametrize("size", [0.5, 10])
-def test_a_plant_of_another_size_behaves_alike(lumped, signal, size):
+@pytest.mark.parametrize(
+    ("plant", "size"),
+    [("lumped", 0.5), ("lumped", 10), pytest.param("buildings", 10, marks=pytest.mark.omc)],
+    indirect=["plant"],
+)
+def test_a_plant_of_another_size_behaves_alike(plant, signal, size):
     def run(size):
         chiller = size * (1040 + 900 * signal[:1800])
-        return lumped.run(
+        return plant.run(
             2, size * 900, chiller=chiller, QChi_flow_nominal=size * 1982e3, ETan_nominal=size * 28550e6
         )
 
@@ -33,6 +39,22 @@ def test_a_plant_of_another_size_behaves_alike(lumped, signal, size):
     powers = usual.filter(regex="^[PQ]").columns
     np.testing.assert_allclose(other[powers] / size, usual[powers], atol=3)
     np.testing.assert_allclose(other[["SoC", "TRoo"]], usual[["SoC", "TRoo"]], atol=0.01)
+
+
+@pytest.mark.omc
+def test_each_settable_value_reaches_every_copy_of_the_record():
+    """omc folds a copy's field that Buildings evaluates, and still offers the original for setting."""
+    fmu = build("buildings").fmu
+    declared = declared_parameters(fmu)
+    original = {name: field for name, field in declared.items() if name.startswith("dat.")}
+    copies = [name for name in declared if ".dat." in name]
+    starts = {v.name: v.start for v in read_model_description(fmu).modelVariables}
+    edits = {name: 1.001 * float(starts[name]) for name, field in original.items() if field.settable}
+    assert {"dat.COP_nominal", "dat.ETan_nominal", "dat.SoC_start", "dat.TRoo_start"} <= edits.keys()
+    assert len(copies) > 500
+    with PlantSpec(fmu, edits).open((1e6, 1e6, 0, 4, 297)) as plant:
+        for name in copies:
+            assert plant.parameter(name) == pytest.approx(plant.parameter(name[name.index("dat.") :])), name
 
 
 def test_the_start_is_the_record_s(plant):

@@ -135,7 +135,9 @@ def test_buildings_tank():
     result = simulate("Tank", "DataCenterBuildings")
     for time, sign in (1800.0, 1), (9000.0, -1):
         now = result.loc[time]
-        assert (now.m_flow, now.Q_flow, now.PPum) == approx((sign * 52.6, sign * 1982e3, 4e3), rel=0.01)
+        assert (now.m_flow, now.PPum) == approx((sign * 52.6, 4e3), rel=0.005)
+        # The third-order scheme overshoots by about 0.1 K beside the thermocline.
+        assert now.Q_flow == approx(sign * 1982e3, abs=0.15 * WATER)
     assert abs(result.m_flow[5400.0]) < 1e-3
     assert list(result.SoC[[3600.0, 7200.0, 10800.0]]) == approx([0.5, 0.5, 0.25], abs=0.005)
 
@@ -144,6 +146,7 @@ def test_buildings_tank():
 def test_buildings_room():
     result = simulate("Room", "DataCenterBuildings")
     steady = result.loc[1700.0]
-    assert (steady.PFan, steady.PPum) == approx((210e3, 22.5e3), rel=0.005)
+    thinner = 1 - 622 / 101325  # the air at the fan's inlet, after the coil's resistance
+    assert (steady.PFan, steady.PPum) == approx((210e3 / thinner, 22.5e3), rel=1e-3)
     assert (steady.TRoo, steady.TRet) == approx((298.15, 289.15), abs=0.05)
     assert result.TRoo[3600.0] == approx(298.15 + 1980e3 * 1800 / 300e6, abs=0.15)
