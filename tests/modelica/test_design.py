@@ -108,6 +108,18 @@ def test_heat_in_out_and_stored_balance(lumped, signal):
     assert abs(kept - cold) < 0.005 * total(result["QChi_flow"])
 
 
+@pytest.mark.parametrize("step", [1, 2])
+def test_shorter_steps_agree(signal, step):
+    rows = [(1.1e6 + 2e5 * r, 1.1e6 + 9e5 * r, 7e5 * r, 1 if r > 0 else 3, 297.0) for r in signal[:1800]]
+
+    def run(step):
+        with PlantSpec(build("lumped").fmu).open(rows[0], step_s=step) as plant:
+            return np.array([[tuple(plant.step(*row)) for _ in range(4 // step)][-1] for row in rows])
+
+    usual = run(4)
+    assert (np.abs(run(step) - usual).max(axis=0) < 1e-3 * np.ptp(usual, axis=0)).all()
+
+
 def test_every_real_variable_has_a_unit_and_a_description():
     variables = read_model_description(build("lumped").fmu).modelVariables
     real = [v for v in variables if v.type == "Real" and v.causality != "independent" and not v.derivative]
