@@ -102,9 +102,10 @@ class JointProblem(PlantProblem):
             return ca.vertcat(values, ca.SX.zeros(hours - bidding))
 
         signal = mean_signal * bid
+        cooled = signal / self.parameter("signal_slope", bidding)
         heat = padded(lift) * self.parameter("heat_slope", hours)
         power = self.power(chiller) + heat
-        surplus = chiller - self.load - heat + padded((signal - waste) / self._slope - waste)
+        surplus = chiller - self.load - heat + padded(cooled - waste / self._slope - waste)
         soc = self.balance(surplus, padded(fall) + self.parameter("reserve", hours), padded(rise))
         moves = chiller - ca.vertcat(self.parameter("before"), chiller[:-1])
         self.pay(self.lengths * self.price * (power + padded(signal)) + _SMOOTHING * moves**2)
@@ -155,9 +156,15 @@ class JointProblem(PlantProblem):
         site, near = self.site, slice(self.bidding)
         model, control, size = site.model, site.case.control, site.model.size_kw
         _, linear, square = horizon.curve
+        signal = horizon.slot_signal.mean(axis=1)
+        # Power is convex in cooling: a signal that asks for more stores less than the base's slope promises.
+        # Bids are large at fixed frequency, and take the chiller to its ceiling; near f_min they are small.
+        way_up = (0.25 if control.free_frequency else 1.0) * (horizon.available_kw - chiller_kw)
+        moved_to_kw = np.where(signal > 0, chiller_kw + way_up, 0.75 * chiller_kw)
         cold_price = horizon.price * (linear + 2.0 * square * horizon.load_kw)
         return self.given(horizon, found) | {
             "slope": chiller_slope(horizon, chiller_kw)[near],
+            "signal_slope": np.maximum(linear + 2.0 * square * moved_to_kw, 0.01)[near],
             "heat_slope": model.load_kw(horizon.it_kw + 1.0) - horizon.load_kw,
             "need": [delivery.need for delivery in deliveries],
             "worth": [delivery.worth for delivery in deliveries],
@@ -170,7 +177,7 @@ class JointProblem(PlantProblem):
             "floor": self.chiller_bounds(horizon)["chiller"][0],
             "servers_up": horizon.server_up_kw[near] / size,
             "servers_down": horizon.server_down_kw[near] / size,
-            "signal": horizon.slot_signal.mean(axis=1)[near],
+            "signal": signal[near],
             "highest_signal": np.maximum(horizon.slot_signal.max(axis=1), 0.0)[near],
             "credit": horizon.credit[near] * [delivery.paid for delivery in deliveries],
             "range_cost": _RANGE_COST + control.chiller_travel_cost * deliveries[0].travel / 2,

@@ -49,6 +49,12 @@ def test_a_week_without_knowledge_of_the_future(shared, make_site, simulate, ass
     assert runs["BL"].total_cost - runs["JOINT"].total_cost >= 0.75 * best
 
 
+def test_bids_do_not_drain_the_tank_that_holds_the_peak(shared, make_site, simulate):
+    settings = {"control.forecast": "perfect", "control.free_frequency": False}
+    site = make_site(settings, shared / "cases/week.toml")
+    assert simulate(site, "JOINT").peak_kw <= 1.015 * hindsight(site, False)["peak_kw"]
+
+
 @pytest.mark.omc
 def test_two_days_on_the_buildings_plant(shared, make_site, simulate, assert_within_limits):
     runs = run_all(make_site({"plant.model": "buildings"}, shared / "cases/two-days.toml"), simulate)
