@@ -43,6 +43,12 @@ FIXED = """model Probe
     parameter Sizes sizes;
     parameter Real fixed = sizes.half annotation(Evaluate=true);
   end Part;
+  record Peak
+    Real height;
+  end Peak;
+  parameter Real rated = 1;
+  parameter Real twice = 2*rated;
+  final parameter Peak peak = if on then Peak(twice) else Peak(-twice);
   parameter Data dat;
   parameter Sizes sizes;
   Part part(final sizes=sizes);
@@ -59,8 +65,8 @@ FIXED = """model Probe
   Real x[n](each start=first, each fixed=true);
   Real extra = 5 if on;
   Real one(start=1, fixed=true);
-  output Real y[10] = one*{sum(x), if on then 1 else 0, Integer(level), evaluated, front, closed, derived,
-    gainOf(dat), dat.curve[1] + 10*dat.curve[2], part.fixed*part.sizes.free};
+  output Real y[11] = one*{sum(x), if on then 1 else 0, Integer(level), evaluated, front, closed, derived,
+    gainOf(dat), dat.curve[1] + 10*dat.curve[2], part.fixed*part.sizes.free, peak.height};
 equation
   der(x) = zeros(n);
   der(one) = 0;
@@ -154,9 +160,11 @@ def test_omc_never_turns_to_its_package_index(route, library):
 
 def test_every_kind_of_parameter_takes_effect(library):
     given = {"n": 3, "on": True, "level": 2, "evaluated": 4, "behind": 5, "first": 6, "plain": 7}
-    given |= {"derived": 8, "gain": 9, "curve[2]": 0.5, "sizes.size": 3, "sizes.free": 5}
+    given |= {"derived": 8, "gain": 9, "curve[2]": 0.5, "sizes.size": 3, "sizes.free": 5, "rated": 4}
     result = built(library, FIXED, **given)
-    assert last_row(result) == pytest.approx([3 * 6, 1, 2, 4, 2 * 5, 3 * 7, 8, 9, 1 + 10 * 0.5, 1.5 * 5])
+    assert last_row(result) == pytest.approx(
+        [3 * 6, 1, 2, 4, 2 * 5, 3 * 7, 8, 9, 1 + 10 * 0.5, 1.5 * 5, 2 * 4]
+    )
     assert {"plain", "sizes.free"} <= result.parameters.keys()
     assert float(fmpy.read_model_description(result.fmu).defaultExperiment.tolerance) == 1e-9
 

@@ -86,7 +86,8 @@ def _under_safe_path(file: Path, spare: Path) -> Path:
 
 def _define(wrapper: str, model: str, modification: str) -> str:
     """A step that defines the modified model, with the experiment, since that sets CVODE's tolerance."""
-    head = f"model {wrapper}\n  extends {model}({modification});\n  annotation(experiment("
+    head = f"model {wrapper}\n  extends {model}({modification});\n"
+    head += f"{modifiers.declarations(modification)}  annotation(experiment("
     experiment = ' + ", " + '.join(
         f'"{name}=" + String({name}, significantDigits=15)' for name in ("StartTime", "StopTime", "Tolerance")
     )

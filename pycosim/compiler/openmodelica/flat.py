@@ -26,6 +26,14 @@ class FlatParameter:
     open: bool
 
 
+Flat = Mapping[str, FlatParameter]
+
+
+def is_number(binding: str) -> bool:
+    """Whether a binding is a literal number."""
+    return bool(re.fullmatch(r"-?\d[\d.]*(e[-+]?\d+)?", binding))
+
+
 def parameters(flat_model: str) -> dict[str, FlatParameter]:
     """The parameters in the text of `instantiateModel`, by full name."""
     return {
@@ -37,7 +45,7 @@ def parameters(flat_model: str) -> dict[str, FlatParameter]:
     }
 
 
-def frozen_in_copies(flat: Mapping[str, FlatParameter]) -> set[str]:
+def frozen_in_copies(flat: Flat) -> set[str]:
     """The open parameters whose value omc has fixed in a copy of their record.
 
     Given `sub(dat=dat)`, omc may evaluate `sub.dat.x` and yet leave `dat.x`, and its inputs, free.

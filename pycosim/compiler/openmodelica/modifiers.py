@@ -6,14 +6,16 @@ flat model tells the other elements and the enumeration's name.
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Callable, Collection, Mapping
 from itertools import groupby
 
-from pycosim.compiler.openmodelica.flat import FlatParameter, frozen_in_copies, parameters
+from pycosim.compiler.openmodelica.flat import Flat, frozen_in_copies, is_number, parameters
 from pycosim.errors import InputError
 from pycosim.parameters import Value
 
+_TRACER = "pycosimTracer"
 _SUBSCRIPTS = re.compile(r"\[([\d, ]+)\]")
 _PLAIN_NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", re.ASCII)
 
@@ -26,23 +28,45 @@ def modification(values: Mapping[str, Value], flatten: Callable[[str], str]) -> 
     for name in values:
         if not _PLAIN_NAME.fullmatch(_array(name)):
             raise InputError(f"The parameter {name!r} has a quoted name. Change it in the Modelica source.")
-    flat = parameters(flatten(""))
-    texts = {name.replace(" ", ""): _text(name, value, flat) for name, value in values.items()}
-    scalars = {name: text for name, text in texts.items() if not _index(name)}
-    if any(not isinstance(values[name], float) for name in scalars):  # a size or a branch may have changed
-        flat = parameters(flatten(_join(scalars)))
-    bindings = {name: parameter.binding for name, parameter in flat.items()} | texts
-    final = set(map(_array, frozen_in_copies(flat)))
-    whole = {
-        array: _nested(
-            sorted((_index(name), text) for name, text in bindings.items() if _array(name) == array)
-        )
-        for array in {*map(_array, texts), *final}
+    flatten = functools.cache(flatten)
+    texts = {name.replace(" ", ""): _text(name, value, flatten) for name, value in values.items()}
+    scalars = {name: text for name, text in texts.items() if not _index(name)}  # one may be an array's size
+    flat = parameters(flatten(_join(texts, parameters(flatten(_join(scalars, {}))))))
+    frozen = frozen_in_copies(flat) | _evaluated(texts, flat, flatten)
+    # A frozen value is final as omc computed it, under the modifiers.
+    return _join({name: flat[name].binding for name in frozen} | texts, flat, final=frozen)
+
+
+def _evaluated(texts: Mapping[str, str], flat: Flat, flatten: Callable[[str], str]) -> set[str]:
+    """The numbers of the model and of its direct parts that omc evaluates, and yet leaves open.
+
+    omc overwrites the binding of each parameter that it evaluates, which shows in those that it flattens
+    last. So each number gets a tracer of its own added, which is declared last.
+    """
+    numbers = [
+        name
+        for name, parameter in flat.items()
+        if parameter.open
+        and parameter.type == "Real"
+        and name.count(".") <= 1
+        and is_number(parameter.binding)
+    ]
+    tracers = {name: f"{_TRACER}{place}" for place, name in enumerate(numbers)}
+    sums = {name: f"{flat[name].binding} + {tracer}" for name, tracer in tracers.items()}
+    traced = parameters(flatten(_join({**texts, **sums}, flat)))
+    return {
+        name for name, tracer in tracers.items() if tracer in traced and is_number(traced[tracer].binding)
     }
-    return _join(whole, final)
 
 
-def _text(name: str, value: Value, flat: Mapping[str, FlatParameter]) -> str:
+def declarations(modification: str) -> str:
+    """What a model must declare after it extends another with this modification."""
+    tracers = re.findall(rf"{_TRACER}\d+", modification)
+    return "".join(f"  parameter Real {name} = {name}_0, {name}_0 = 0;\n" for name in tracers)
+
+
+def _text(name: str, value: Value, flatten: Callable[[str], str]) -> str:
+    flat = parameters(flatten("")) if type(value) is int else {}
     parameter = flat.get(name)
     if parameter is None or not parameter.type.startswith("enumeration"):
         return str(value).lower()
@@ -70,5 +94,13 @@ def _nested(elements: list[tuple[tuple[int, ...], str]]) -> str:
     return "{" + ", ".join(_nested([(index[1:], text) for index, text in row]) for _, row in rows) + "}"
 
 
-def _join(texts: Mapping[str, str], final: Collection[str] = ()) -> str:
-    return ", ".join(f"{'final ' * (name in final)}{name}={text}" for name, text in sorted(texts.items()))
+def _join(texts: Mapping[str, str], flat: Flat, final: Collection[str] = ()) -> str:
+    """One modifier for each scalar, and one for each array, whose other elements keep their bindings."""
+    arrays: dict[str, list[tuple[tuple[int, ...], str]]] = {_array(name): [] for name in sorted(texts)}
+    for name, text in ({name: parameter.binding for name, parameter in flat.items()} | dict(texts)).items():
+        arrays.get(_array(name), []).append((_index(name), text))
+    closed = set(map(_array, final))
+    return ", ".join(
+        f"{'final ' * (name in closed)}{name}={_nested(sorted(elements))}"
+        for name, elements in arrays.items()
+    )
