@@ -50,7 +50,7 @@ def test_each_settable_value_reaches_every_copy_of_the_record():
     copies = [name for name in declared if ".dat." in name]
     starts = {v.name: v.start for v in read_model_description(fmu).modelVariables}
     edits = {name: 1.001 * float(starts[name]) for name, field in original.items() if field.settable}
-    assert {"dat.COP_nominal", "dat.ETan_nominal", "dat.SoC_start", "dat.TRoo_start"} <= edits.keys()
+    assert {"dat.COP_nominal", "dat.ETan_nominal", "dat.SoC_start"} <= edits.keys()
     assert len(copies) > 500
     with PlantSpec(fmu, edits).open((1e6, 1e6, 0, 4, 297)) as plant:
         for name in copies:

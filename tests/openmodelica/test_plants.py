@@ -52,7 +52,8 @@ def test_no_design_parameter_that_is_set_at_run_time_is_ignored(model, tmp_path)
         if v.name.startswith("dat.") and v.causality == "parameter" and v.type == "Real"
     }
     at_run_time = build(model, compiler="openmodelica", parameters=moved)
-    assert len(at_run_time.parameters) == len(moved) > 30
+    assert at_run_time.parameters.keys() == moved.keys()
+    assert {"dat.COP_nominal", "dat.ETan_nominal", "dat.SoC_start", "dat.tauChi"} <= moved.keys()
     compiled_in = export(model, tmp_path / "plant.fmu", compiler="openmodelica", parameters=moved)
     steps = eight_hours()[::4].tolist()
     assert outputs(at_run_time, steps) == pytest.approx(outputs(compiled_in, steps), rel=1e-9, abs=1e-6)
