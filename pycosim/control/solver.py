@@ -49,25 +49,55 @@ class Solution:
         return {name: value[1:].tolist() + value[-1:].tolist() for name, value in self.values.items()}
 
 
+class _Symbols:
+    """Named vectors that lie end to end in one."""
+
+    def __init__(self) -> None:
+        self._symbols: dict[str, ca.SX] = {}
+        self._places: dict[str, slice] = {}
+        self._size = 0
+
+    def named(self, name: str, size: int) -> ca.SX:
+        if name not in self._symbols:
+            self._symbols[name] = ca.SX.sym(name, size)
+            self._places[name] = slice(self._size, self._size + size)
+            self._size += size
+        return self._symbols[name]
+
+    def vector(self) -> ca.SX:
+        return ca.vertcat(*self._symbols.values())
+
+    def fits(self, name: str, value: ArrayLike) -> bool:
+        place = self._places.get(name)
+        return place is not None and np.size(value) == place.stop - place.start
+
+    def pack(self, values: Mapping[str, ArrayLike], default: float) -> np.ndarray:
+        packed = np.full(self._size, default)
+        for name in values.keys() & self._places.keys():
+            packed[self._places[name]] = np.asarray(values[name]).ravel()
+        return packed
+
+    def unpack(self, packed: np.ndarray) -> dict[str, np.ndarray]:
+        return {name: packed[place] for name, place in self._places.items()}
+
+
 class Problem:
     """Minimise `cost` over variables that are zero or more, unless given other bounds."""
 
     def __init__(self, *, large: bool = False) -> None:
         self.cost: Any = 0
-        self._variables: dict[str, ca.SX] = {}
-        self._parameters: dict[str, ca.SX] = {}
+        self._variables, self._parameters = _Symbols(), _Symbols()
         self._constraints: list[ca.SX] = []
         self._equalities: list[bool] = []
         self._methods = ("ipopt",) if large else ("sqpmethod", "ipopt")
         self._solvers: dict[str, ca.Function] = {}
 
     def variable(self, name: str, size: int = 1) -> ca.SX:
-        self._variables[name] = ca.SX.sym(name, size)
-        return self._variables[name]
+        return self._variables.named(name, size)
 
     def parameter(self, name: str, size: int = 1) -> ca.SX:
         """The parameter of this name, declared on first use."""
-        return self._parameters.setdefault(name, ca.SX.sym(name, size))
+        return self._parameters.named(name, size)
 
     def require(self, low: Any, high: Any, *, equal: bool = False) -> None:
         """Constrain low ≤ high, or low = high."""
@@ -81,13 +111,13 @@ class Problem:
         start: Mapping[str, ArrayLike],
     ) -> Solution:
         """Solve from `start` where it fits. Only a converged, feasible solution is ever returned."""
-        lower = _pack(self._variables, {name: pair[0] for name, pair in bounds.items()}, 0.0)
-        upper = _pack(self._variables, {name: pair[1] for name, pair in bounds.items()}, np.inf)
-        given = _pack(self._parameters, parameters, np.nan)
+        lower = self._variables.pack({name: pair[0] for name, pair in bounds.items()}, 0.0)
+        upper = self._variables.pack({name: pair[1] for name, pair in bounds.items()}, np.inf)
+        given = self._parameters.pack(parameters, np.nan)
         if not np.isfinite(given).all() or not (lower <= upper).all():
             raise SolveError("the forecast or the state is not a number")
-        fitting = {n: v for n, v in start.items() if n in self._variables and np.size(v) == self._size(n)}
-        guess = np.clip(_pack(self._variables, fitting, 0.0), lower, upper)
+        fitting = {name: value for name, value in start.items() if self._variables.fits(name, value)}
+        guess = np.clip(self._variables.pack(fitting, 0.0), lower, upper)
         floor = np.where(self._equalities, 0.0, -np.inf)
         iterations, status = 0, ""
         for method in self._methods:
@@ -101,33 +131,17 @@ class Problem:
             iterations, status = iterations + stats["iter_count"], stats["return_status"]
             x = np.array(result["x"].nonzeros())
             if stats["success"] and np.isfinite(x).all() and max(result["g"].nonzeros()) < _FEASIBLE:
-                ends = np.cumsum([self._size(name) for name in self._variables])
-                parts = np.split(np.clip(x, lower, upper), ends[:-1])
-                return Solution(
-                    dict(zip(self._variables, parts, strict=True)), float(result["f"]), iterations
-                )
+                values = self._variables.unpack(np.clip(x, lower, upper))
+                return Solution(values, float(result["f"]), iterations)
         raise SolveError(status)
-
-    def _size(self, name: str) -> int:
-        return self._variables[name].numel()
 
     def _solver(self, method: str) -> ca.Function:
         if method not in self._solvers:
             problem = {
-                "x": ca.vertcat(*self._variables.values()),
-                "p": ca.vertcat(*self._parameters.values()),
+                "x": self._variables.vector(),
+                "p": self._parameters.vector(),
                 "f": self.cost,
                 "g": ca.densify(ca.vertcat(*self._constraints)),
             }
             self._solvers[method] = ca.nlpsol(method, method, problem, _COMMON | _OPTIONS[method])
         return self._solvers[method]
-
-
-def _pack(symbols: Mapping[str, ca.SX], values: Mapping[str, ArrayLike], default: float) -> np.ndarray:
-    sizes = [symbol.numel() for symbol in symbols.values()]
-    packed, at = np.full(sum(sizes), default), 0
-    for name, size in zip(symbols, sizes, strict=True):
-        if name in values:
-            packed[at : at + size] = np.ravel(values[name])
-        at += size
-    return packed

@@ -8,6 +8,7 @@ answer the same bid. Where they do not, they say nothing about this period and a
 from __future__ import annotations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pycosim.market.rules import Rules
 
@@ -38,7 +39,7 @@ def over_period(
 
     mean_x, inverse_x = moments(x, 0 * shifts)
     mean_y, inverse_y = moments(y, shifts)
-    products = np.stack([np.einsum("ij,ij->i", x, y[:, s : s + length]) for s in shifts], axis=1)
+    products = np.einsum("ij,isj->is", x, sliding_window_view(y, length, axis=1))
     correlation = (products / pairs - mean_x * mean_y) * inverse_x * inverse_y
     shift = np.argmax(correlation - _TIE * shifts, axis=1)
     accuracy = correlation[np.arange(len(x)), shift].clip(0, 1)

@@ -57,7 +57,11 @@ def carry_out(jobs: Sequence[Job], workers: Workers) -> Iterator[tuple[Any, Any]
                     RunError(f"Its demand limit follows from {BASELINE}, which failed: {error}"),
                 )
 
-    for job in sorted(awaiting[None], key=lambda job: job.folder not in awaiting):
+    def turn(job: Job) -> tuple[bool, bool]:
+        """What others wait for goes first. Other runs of BL are the shortest, so they fill the last gaps."""
+        return job.folder not in awaiting, job.choice.name == BASELINE
+
+    for job in sorted(awaiting[None], key=turn):
         yield from start(job)
     for key, outcome in workers.outcomes():
         yield from ended(by_folder[key], outcome) if key in by_folder else [(key, outcome)]

@@ -6,6 +6,7 @@ data, and sends the files back.
 
 from __future__ import annotations
 
+import itertools
 import logging
 import pickle
 import tempfile
@@ -43,6 +44,7 @@ class Cluster:
         self._address = address
         self._parcels: dict[Hashable, distributed.Future] = {}
         self._jobs: dict[str, tuple[Hashable, Job]] = {}
+        self._turns = itertools.count()  # as priorities, so that jobs start in the order given
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
@@ -64,7 +66,7 @@ class Cluster:
         name = f"run-{uuid.uuid4().hex}"
         self._jobs[name] = key, task
         arguments = pycosim.__version__, cloudpickle.dumps(bare), inputs, fmu
-        self._completed.add(self._client.submit(work, *arguments, key=name))
+        self._completed.add(self._client.submit(work, *arguments, key=name, priority=-next(self._turns)))
 
     def _parcel(self, key: Hashable, content: Callable[[], bytes]) -> distributed.Future:
         """Sent once, as a task: unlike scattered data, the scheduler can make it again if a worker dies."""
