@@ -64,7 +64,8 @@ def find_delivery(
     for _ in range(5):  # bisection; servers whose range equals the bid need no chiller
         enough -= step * (scores(enough - step, worst).min(axis=1) >= lowest_score)
         step /= 2
-    enough[(enough <= 2 * step) & (scores(np.zeros(FACETS), worst).min(axis=1) >= lowest_score)] = 0.0
+    if (least := enough <= 2 * step).any():
+        enough[least & (scores(np.zeros(FACETS), worst).min(axis=1) >= lowest_score)] = 0.0
     enough = np.minimum.accumulate(np.maximum(enough, _LEAST_COVER - _CHILLER_SHARES))
     worth = np.r_[-np.diff(enough) / np.diff(_CHILLER_SHARES), 0.0]
     need = enough + worth * _CHILLER_SHARES
@@ -74,12 +75,15 @@ def find_delivery(
 
 def _chiller_response(hours: np.ndarray, lag_s: float) -> tuple[np.ndarray, float]:
     """A first-order chiller under lead compensation, for each of the ranges; and its set-point's travel."""
-    reach = _CHILLER_SHARES[:, None]
+    # Flat arrays of one shape keep the loop quick: a row for each sample, a column for each range and hour.
+    requests, high = np.tile(hours.T, FACETS), np.repeat(_CHILLER_SHARES, len(hours))
     lead, closing = max(lag_s / CHILLER_RESPONSE_S, 1.0), 1.0 - np.exp(-SAMPLE_S / lag_s)
-    delivered = np.clip(hours[:, 0], -reach, reach)
-    response, set_points = np.empty((2, hours.shape[1], *delivered.shape))
-    for i, request in enumerate(hours.T):
-        set_points[i] = np.minimum(np.maximum(delivered + lead * (request - delivered), -reach), reach)
-        response[i] = delivered = delivered + closing * (set_points[i] - delivered)
+    low, pull, keep = -high, np.full_like(high, 1.0 - lead), np.full_like(high, 1.0 - closing)
+    delivered = np.clip(requests[0], low, high)
+    found = np.empty((2, *requests.shape))
+    for ahead, output, set_point in zip(lead * requests, *found, strict=True):
+        np.minimum(np.maximum(ahead + pull * delivered, low), high, out=set_point)
+        delivered = np.add(keep * delivered, closing * set_point, out=output)
+    response, set_points = found.reshape(2, -1, FACETS, len(hours))
     travel = np.abs(np.diff(set_points, axis=0)).sum(axis=0).mean(axis=1)[1:] / _CHILLER_SHARES[1:]
     return response.transpose(1, 2, 0), float(travel.mean())

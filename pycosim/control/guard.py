@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class DemandGuard:
         self._site = site
         self._steps = STEPS_PER_HOUR // site.slots_per_hour
         self._left, self._spare = 0, 0.0
+        self._score_worth = lru_cache(2)(partial(_score_worth, site))  # each hour is looked at twice
 
     def start_hour(self, hour: Hour) -> None:
         self._targets_kw = self._targets(hour.number, hour.plan, hour.peaks_kw)
@@ -44,13 +46,7 @@ class DemandGuard:
     def _targets(self, hour: int, plan: Plan, peaks_kw: Mapping[str, float]) -> list[float]:
         """For each interval of an hour, the lowest target among the charges that cost more than the score."""
         site = self._site
-        score_worth = 0.0
-        if plan.bid_kw:  # in $ for each kW taken off the interval's mean
-            outlook = site.forecaster.outlook(hour - 1, np.array([hour, hour + 1.0]) * HOUR_S)
-            credit = site.case.market.credit_rate(
-                outlook.capability_price, outlook.performance_price, outlook.mileage_ratio
-            )
-            score_worth = float(credit[0]) / 1e3 / site.slots_per_hour / _MEAN_SIGNAL
+        score_worth = self._score_worth(hour) if plan.bid_kw else 0.0
         billed = site.billed_kw(peaks_kw)
         targets = np.full(site.slots_per_hour, math.inf)
         for term in site.demand_terms:
@@ -58,3 +54,12 @@ class DemandGuard:
                 target = max(plan.demand_targets_kw[term.key], billed[term.key])
                 targets = np.where(term.mask[site.slots(hour, 1)], np.minimum(targets, target), targets)
         return targets.tolist()
+
+
+def _score_worth(site: Site, hour: int) -> float:
+    """The credit that a bid loses, in $, for each kW taken off an interval's mean."""
+    outlook = site.forecaster.outlook(hour - 1, np.array([hour, hour + 1.0]) * HOUR_S)
+    credit = site.case.market.credit_rate(
+        outlook.capability_price, outlook.performance_price, outlook.mileage_ratio
+    )
+    return float(credit[0]) / 1e3 / site.slots_per_hour / _MEAN_SIGNAL

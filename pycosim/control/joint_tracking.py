@@ -40,7 +40,7 @@ class JointTracker:
     def start_hour(self, hour: Hour) -> None:
         site, plan = self._site, hour.plan
         self._hour, self._plan, self._signal, self._terms = hour, plan, hour.signal, hour.power_terms
-        least = np.array(hour.min_frequency)
+        least = np.fromiter(hour.min_frequency, float, STEPS_PER_HOUR)
         frequency = self._base_frequency(plan, least)
         constant, linear, square = np.fromiter(chain.from_iterable(hour.power_terms), float).reshape(-1, 3).T
         base_kw = constant + (linear + square * frequency) * frequency
@@ -78,11 +78,12 @@ class JointTracker:
         base = delivered + (baseline - self._early_kw - self._base_kw[i] - plant_kw) / slope
         low, high = base - plan.chiller_range_kw, base + plan.chiller_range_kw
         wanted = base + (target - baseline) / slope
-        mirror = min(2.0 * base - cooling.most_kw, base)
-        if (
-            wanted < mirror
-        ):  # further down than it can go up, the chiller would starve the tank: servers first
-            wanted = min(wanted + self._servers_down_kw[i] / slope, mirror)
+        # Further down than it can go up, the chiller would starve the tank: there the servers go first.
+        mirror = 2.0 * base - cooling.most_kw if base < cooling.most_kw else base
+        if wanted < mirror:
+            wanted += self._servers_down_kw[i] / slope
+            if wanted > mirror:
+                wanted = mirror
         wanted = 0.0 if self._stopped else low if wanted < low else high if wanted > high else wanted
         wanted, tank_kw = cooling.set_points(wanted, load_kw, soc, room_c)
 

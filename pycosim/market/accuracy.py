@@ -24,7 +24,7 @@ def over_period(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The paper's accuracy and delay: the best correlation of the whole period, and its shift."""
     length = signal.shape[1]
-    shifts = np.arange(MAX_SHIFT + 1)
+    rows, shifts = np.arange(len(signal))[:, None], np.arange(MAX_SHIFT + 1)
     x = signal - signal.mean(axis=1, keepdims=True)
     y = response - response[:, :length].mean(axis=1, keepdims=True)
     y[~continues, length:] = 0.0
@@ -32,7 +32,7 @@ def over_period(
 
     def moments(values: np.ndarray, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         mean, square = (
-            (np.take_along_axis(total, first + pairs, axis=1) - total[:, first]) / pairs
+            (total[rows, first + pairs] - total[:, first]) / pairs
             for total in (_running_total(values), _running_total(values**2))
         )
         return mean, _inverse_deviation(square - mean**2)

@@ -19,6 +19,7 @@ from dataclasses import replace
 from typing import Any, Self
 
 import cloudpickle
+import dask.config
 import distributed
 
 import pycosim
@@ -97,6 +98,8 @@ def _local_cluster(stack: ExitStack) -> distributed.LocalCluster:
     """One worker with a thread for each core. Its threads only wait for their child processes."""
     any_port = f"{LOOPBACK}:0"  # Dask always serves HTTP, and on every interface unless it is given one
     scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="pycosim-dask-"))
+    # Dask's profiler would only watch those threads wait, a hundred times a second.
+    stack.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
     cluster = distributed.LocalCluster(
         n_workers=1,
         threads_per_worker=usable_cores(),
