@@ -41,7 +41,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=RATIOS, help="these ratios, in place of all")
     parser.add_argument("--year", action="store_true", help="a year of JOINT, in place of the ratios")
     parser.add_argument("--tank-study", action="store_true", help="the tank study, in place of the ratios")
-    parser.add_argument("--repeats", type=int, default=3, help="the median of so many is taken (default: 3)")
+    parser.add_argument("--repeats", type=int, default=5, help="the median of so many is taken (default: 5)")
     parser.add_argument("--out", type=Path, help="keep the year's and the study's results in this folder")
     options = parser.parse_args()
     if options.repeats < 1:
