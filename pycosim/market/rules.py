@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,6 @@ from pydantic import model_validator
 from pycosim.market.schema import Table, setting
 
 RuleSet = Literal["paper", "pjm-legacy", "pjm-2025"]
-RULE_SETS: tuple[RuleSet, ...] = get_args(RuleSet)
 QUALIFYING_SCORE = 0.75
 _TYPICAL_MILEAGE_RATIO = {"paper": 1.0, "pjm-legacy": 5.0, "pjm-2025": 1.0}
 
