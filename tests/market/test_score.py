@@ -1,13 +1,15 @@
+from typing import get_args
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pycosim.market.rules import Rules
+from pycosim.market.rules import Rules, RuleSet
 from pycosim.market.score import do_nothing_score, score
 
-RULE_SETS = ("paper", "pjm-legacy", "pjm-2025")
+RULE_SETS = get_args(RuleSet)
 PAPER, LEGACY, NEW = (Rules(rules=name) for name in RULE_SETS)
 every_rule_set = pytest.mark.parametrize("rules", [PAPER, LEGACY, NEW], ids=RULE_SETS)
 

@@ -53,6 +53,7 @@ def test_no_design_parameter_that_is_set_at_run_time_is_ignored(model, tmp_path)
     }
     at_run_time = build(model, compiler="openmodelica", parameters=moved)
     assert at_run_time.parameters.keys() == moved.keys()
+    assert len(moved) > {"lumped": 30, "buildings": 25}[model]  # Buildings has omc evaluate more of them
     assert {"dat.COP_nominal", "dat.ETan_nominal", "dat.SoC_start", "dat.tauChi"} <= moved.keys()
     compiled_in = export(model, tmp_path / "plant.fmu", compiler="openmodelica", parameters=moved)
     steps = eight_hours()[::4].tolist()
